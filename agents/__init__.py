@@ -1,0 +1,1 @@
+"""The Mesa agents, their utilities and policies, their messages, and the model."""

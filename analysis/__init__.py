@@ -1,0 +1,1 @@
+"""Closed forms, validation, statistics, calibration, figures and reports."""

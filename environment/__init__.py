@@ -1,0 +1,1 @@
+"""The SimPy world of runways and fixes. It knows no agent."""

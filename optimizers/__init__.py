@@ -1,0 +1,1 @@
+"""The offer problem and its sequencers. They know no simulation."""

@@ -1,0 +1,1 @@
+"""Scenario files, input readers, model set-up, paired runs, batches and results."""
