@@ -1,0 +1,15 @@
+"""The built-in sequencers, by the names that scenarios and commands use."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from .exact import ExactSequencer
+from .greedy import GreedySequencer
+from .problem import Sequencer
+
+SEQUENCERS: Mapping[str, type[Sequencer]] = MappingProxyType(
+    {
+        "exact": ExactSequencer,
+        "greedy": GreedySequencer,
+    }
+)
