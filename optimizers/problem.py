@@ -136,12 +136,12 @@ def _names(flights: Iterable[str]) -> tuple[str, ...]:
     return names
 
 
-def _is_number(entry: object) -> bool:
+def is_number(entry: object) -> bool:
     return isinstance(entry, Real) and not isinstance(entry, bool)
 
 
 def _budget(budget: float) -> float:
-    if not _is_number(budget) or not 0 <= budget < 1e300:
+    if not is_number(budget) or not 0 <= budget < 1e300:
         raise InputError(f"budget is {budget!r}; it must be a finite number, 0 or more.")
     return float(budget)
 
@@ -192,5 +192,5 @@ def _check_rows(key: str, rows: object) -> None:
                 f"{len(rows[0])}. Give every row one entry a position."
             )
         for k, entry in enumerate(row):
-            if type(entry) is not float and not _is_number(entry):
+            if type(entry) is not float and not is_number(entry):
                 raise InputError(f"{key}[{i}][{k}] is {entry!r:.40}; it must be a number.")

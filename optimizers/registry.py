@@ -6,10 +6,13 @@ from types import MappingProxyType
 from .exact import ExactSequencer
 from .greedy import GreedySequencer
 from .problem import Sequencer
+from .solvers import MilpSequencer, MinlpSequencer
 
 SEQUENCERS: Mapping[str, type[Sequencer]] = MappingProxyType(
     {
         "exact": ExactSequencer,
+        "milp": MilpSequencer,
+        "minlp": MinlpSequencer,
         "greedy": GreedySequencer,
     }
 )

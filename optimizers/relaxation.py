@@ -30,8 +30,8 @@ class Relaxation:
         self.gain: Matrix = accept * problem.value.T[:depth]
         self.decline: Matrix = 1 - accept
         self.cost: Matrix = problem.cost.T[:depth]
-        binding = self.cost.max(axis=1, initial=0).sum() > problem.allowance
-        self.cells = BUDGET_CELLS if binding else 0
+        self.budget_binds = self.cost.max(axis=1, initial=0).sum() > problem.allowance
+        self.cells = BUDGET_CELLS if self.budget_binds else 0
         self.cost_cells = self._in_cells(problem.allowance)
         self.ceiling = np.zeros((depth + 1, self.cells + 1))
         # scores[k, b, i] bounds what is expected from position k on, if flight i is asked there.
