@@ -1,7 +1,7 @@
 """The offer problem as Pyomo models: an exact linear one, and the paper's nonlinear one.
 
 Both have the sets `flights` and `positions` (from 0, as far as the budget can reach), the
-binaries `offer[flight, position]` (x) and `active[position]` (y), and an objective
+binaries `offer[flight, position]` (x) and `filled[position]` (y), and an objective
 `expected_value` measured in multiples of `unit`.
 """
 
@@ -39,8 +39,8 @@ def linear_model(problem: OfferProblem) -> Model:
     model.flows_if_offered = pyo.Constraint(
         model.flights, model.positions, rule=lambda m, i, k: m.flow[i, k] <= m.offer[i, k]
     )
-    model.stops_if_inactive = pyo.Constraint(
-        model.positions, rule=lambda m, k: m.stop[k] + m.active[k] <= 1
+    model.stops_if_unfilled = pyo.Constraint(
+        model.positions, rule=lambda m, k: m.stop[k] + m.filled[k] <= 1
     )
     worth = relaxed.gain * most_reach / model.unit
     model.expected_value = pyo.Objective(
@@ -83,12 +83,12 @@ def _assignment_model(problem: OfferProblem, relaxed: Relaxation) -> Model:
     model.flights = pyo.Set(initialize=problem.flights)
     model.positions = pyo.Set(initialize=range(relaxed.horizon))
     model.offer = pyo.Var(model.flights, model.positions, within=pyo.Binary)
-    model.active = pyo.Var(model.positions, within=pyo.Binary)
+    model.filled = pyo.Var(model.positions, within=pyo.Binary)
     model.one_flight = pyo.Constraint(
-        model.positions, rule=lambda m, k: sum(m.offer[i, k] for i in m.flights) == m.active[k]
+        model.positions, rule=lambda m, k: sum(m.offer[i, k] for i in m.flights) == m.filled[k]
     )
     model.no_gaps = pyo.Constraint(
-        range(1, relaxed.horizon), rule=lambda m, k: m.active[k] <= m.active[k - 1]
+        range(1, relaxed.horizon), rule=lambda m, k: m.filled[k] <= m.filled[k - 1]
     )
     model.one_offer = pyo.Constraint(
         model.flights, rule=lambda m, i: sum(m.offer[i, k] for k in m.positions) <= 1
