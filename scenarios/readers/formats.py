@@ -1,0 +1,296 @@
+"""Read CSV, TSV, Excel, Parquet, archives of them or a DataFrame into one `Table`."""
+
+import csv
+import datetime
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...errors import InputError, InputWarning
+from ..spreadsheet import unguard
+from .archives import Member, check_expansion, members
+from .table import Layout, Table, fold, warn_of_rows
+from .text import decoded
+
+MAX_ROWS = 50_000_000
+MAX_LINE_CHARS = 100_000
+MAX_TITLE_ROWS = 100
+
+_SEPARATORS = ",;\t| "
+_BATCH_ROWS = 20_000
+# Matched in this letter case only: NAN is an airport.
+_MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
+_REMARK = re.compile(r"\W*(?:#(?:\D|$)|[a-z][a-z ()]*: |source:)", re.IGNORECASE)
+_TOTAL = re.compile(r"\W*(?:grand |sub)?totals?\b", re.IGNORECASE)
+
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+def read_table(source: str | Path | pd.DataFrame, layout: Layout) -> Table:
+    """Read every sheet or packed file that has the columns `layout` needs, as one table."""
+    is_frame = isinstance(source, pd.DataFrame)
+    reader = _Reader("the DataFrame" if is_frame else str(source), layout)
+    if isinstance(source, pd.DataFrame):
+        reader.read_frame(source)
+    else:
+        for member in members(source):
+            reader.read_member(member)
+    return reader.table()
+
+
+@dataclass
+class _Reader:
+    name: str
+    layout: Layout
+    batches: list[Any] = field(default_factory=list)
+    row_count: int = 0
+    headers: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+    parts: list[str] = field(default_factory=list)
+    # What was passed over: how many of our columns it had, its name, and why.
+    faults: list[tuple[int, str, str]] = field(default_factory=list)
+
+    def read_member(self, member: Member) -> None:
+        member.stream.seek(0)
+        if member.kind == "text":
+            with decoded(member.stream, member.name) as text:
+                self._read_rows(member.name, "line", _split(text, member.name, self.layout))
+        elif member.kind == "workbook":
+            for name, rows in _sheets(member):
+                self._read_rows(name, "row", rows)
+        elif member.kind == "parquet":
+            self._read_parquet(member)
+        else:
+            self.faults.append((0, member.name, "is not CSV, TSV, xlsx, Parquet, zip or gzip."))
+
+    def read_frame(self, frame: pd.DataFrame) -> None:
+        if any(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        if found := self._accept(self.name, [str(text) for text in frame.columns]):
+            columns = {name: frame.iloc[:, place] for name, place in found.items()}
+            self._add(f"{self.name}, row", range(1, len(frame) + 1), columns)
+
+    def table(self) -> Table:
+        if not self.parts:
+            empty = (0, self.name, "holds no table.")
+            _, name, fault = max(self.faults, key=lambda fault: fault[0], default=empty)
+            raise InputError(f"{name}: {fault}")
+        if not self.row_count:
+            raise InputError(f"{self.name}: has a header but no rows. Add the rows below it.")
+        # A lookup table shares a header or two with a schedule; a spoilt schedule shares more.
+        notes = [f"{name}: was left out: it {why}" for known, name, why in self.faults if known > 2]
+        if len(self.parts) > 1:
+            notes.append(f"{self.name}: its {len(self.parts)} tables were read as one.")
+        for note in notes:
+            warnings.warn(note, InputWarning, stacklevel=2)
+        cells = pa.concat_tables(self.batches).to_pandas()
+        return Table(self.name, cells, self.headers, self.unused)
+
+    def _accept(self, name: str, header: Sequence[str]) -> dict[str, int]:
+        """Return our columns' positions, or nothing if this is not a table that we can use."""
+        found = self.layout.match(header)
+        if fault := self.layout.fault(header):
+            self.faults.append((len(found), name, fault))
+            return {}
+        if self.parts and found.keys() != self.headers.keys():
+            raise InputError(
+                f"{name}: has other columns than {self.parts[0]}, so the two cannot be read as "
+                "one. Save the table that you want in a file of its own."
+            )
+        self.parts.append(name)
+        self.headers = {ours: header[place].strip() for ours, place in found.items()}
+        self.unused = [text for place, text in enumerate(header) if place not in found.values()]
+        return found
+
+    def _read_rows(self, name: str, unit: str, rows: _Rows) -> None:
+        head = list(itertools.islice(rows, MAX_TITLE_ROWS + 1))
+        at = max(range(len(head)), key=lambda i: _score(head[i][1], self.layout), default=0)
+        header = head[at][1] if head else []
+        if not (found := self._accept(name, header)):
+            return
+        title = "\n".join(" ".join(row) for _, row in head[:at])
+        body = _body(itertools.chain(head[at + 1 :], rows), header, title, name, unit)
+        places = [*found.values(), -3, -2, -1]
+        picked = ([row[place] for place in places] for row in body)
+        while batch := list(itertools.islice(picked, _BATCH_ROWS)):
+            *cells, lines = np.array(batch, dtype=object).T
+            names = [*found, "_extra", "_title"]
+            self._add(f"{name}, {unit}", lines, dict(zip(names, cells, strict=True)))
+
+    def _read_parquet(self, member: Member) -> None:
+        from pyarrow.parquet import ParquetFile
+
+        try:
+            file = ParquetFile(member.stream)
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            unpacked_bytes = sum(group.total_byte_size for group in groups)
+            check_expansion(member.name, member.stream.seek(0, 2), unpacked_bytes)
+            self._check_rows(file.metadata.num_rows)
+            header = file.schema_arrow.names
+            if not (found := self._accept(member.name, header)):
+                return
+            line = 1
+            for batch in file.iter_batches(columns=list(set(self.headers.values()) & set(header))):
+                columns = {name: batch[header[place]].to_pandas() for name, place in found.items()}
+                self._add(f"{member.name}, row", range(line, line + len(batch)), columns)
+                line += len(batch)
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{member.name}: is damaged ({error}). Save it again.") from None
+
+    def _add(self, part: str, lines: Sequence[int], columns: dict[str, Any]) -> None:
+        self._check_rows(len(lines))
+        self.row_count += len(lines)
+        arrays = {name: _encode(values) for name, values in columns.items()}
+        for name, text in {"_extra": "", "_title": "", "_part": part}.items():
+            constant = pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int32), [text])
+            arrays.setdefault(name, constant)
+        arrays["_line"] = pa.array(np.asarray(lines, dtype=np.int32))
+        self.batches.append(pa.table(dict(sorted(arrays.items()))))
+
+    def _check_rows(self, more: int) -> None:
+        if self.row_count + more > MAX_ROWS:
+            raise InputError(
+                f"{self.name}: has more than the limit of {MAX_ROWS:,} rows. Split it."
+            )
+
+
+def _score(row: Sequence[str], layout: Layout) -> tuple[int, bool]:
+    """How like a header a row is."""
+    return len(layout.match(row[:1000])), len(row) > 1
+
+
+def _split(text: IO[str], name: str, layout: Layout) -> _Rows:
+    """Yield numbered rows, split at the separator that shows most of our headers."""
+    lines = _lines(text, name)
+    head = list(itertools.islice(lines, MAX_TITLE_ROWS + 1))
+
+    def score(separator: str) -> tuple[int, bool]:
+        # Prose in a title splits at spaces into words such as "date" and "time".
+        usable = head[:1] if separator == " " and not set(head[0]) & set(",;\t|") else head
+        if separator == " " and usable is head:
+            return 0, False
+        rows = (
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in usable
+        )
+        return max(_score(row, layout) for row in rows)
+
+    if not head:
+        return
+    separator = max(_SEPARATORS, key=score)
+    if separator == " " and any(score(other)[0] > 1 for other in _SEPARATORS[:-1]):
+        separator = max(_SEPARATORS[:-1], key=score)
+    reader = csv.reader(itertools.chain(head, lines), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line and _swallows_rows(row, separator):
+                raise csv.Error
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"{name}, line {line}: a quote is never closed. Close it.") from None
+
+
+def _lines(text: IO[str], name: str) -> Iterator[str]:
+    while line := text.readline(MAX_LINE_CHARS + 1):
+        if len(line) > MAX_LINE_CHARS:
+            raise InputError(
+                f"{name}: has a line over the limit of {MAX_LINE_CHARS:,} characters. "
+                "Check that it is a table."
+            )
+        yield line
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds what look like further rows."""
+    inner_lines = (line for cell in row for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(len(row) - 1, 1) for line in inner_lines)
+
+
+def _sheets(member: Member) -> Iterator[tuple[str, _Rows]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(member.stream)
+        for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            texts = ([_text(cell) for cell in row] for row in rows)
+            yield f"{member.name}, sheet '{name}'", enumerate(texts, start=1)
+    except CalamineError as error:
+        raise InputError(
+            f"{member.name}: cannot be read as a workbook ({error}). Save it as xlsx or CSV."
+        ) from None
+
+
+def _body(
+    rows: Iterable[tuple[int, list[Any]]], header: list[str], title: str, name: str, unit: str
+) -> Iterator[list[Any]]:
+    """Yield each row of data at the header's width, then its extra cells, title and number."""
+    width = max(place for place, text in enumerate(header, start=1) if text.strip())
+    folded = [fold(text) for text in header[:width]]
+    remarks: list[tuple[int, str]] = []
+    short: list[int] = []
+    plain: set[str] = set()  # First cells known to start ordinary rows, to spare the tests below.
+    for line, row in rows:
+        if not (len(row) >= width > 1 and row[0] in plain and row[1].strip()):
+            filled = [cell.strip() for cell in row if cell.strip(" \t\xa0-=:\x1a")]
+            if not filled:
+                continue
+            if fold(row[0]) == folded[0] and [fold(cell) for cell in row[:width]] == folded:
+                # Downloads joined end to end: the remarks since the last row are the next title.
+                title = "\n".join(text for _, text in remarks) or title
+                remarks.clear()
+                continue
+            if len(filled) == 1 < width or _REMARK.match(filled[0]) or _TOTAL.match(filled[0]):
+                remarks.append((line, " ".join(filled)))
+                continue
+            if len(row) < width:
+                short.append(line)
+                row += [""] * (width - len(row))
+            if len(plain) < _BATCH_ROWS and fold(row[0]) not in ("", folded[0]):
+                plain.add(row[0])
+        extra = " ".join(row[len(header) :]).strip() if len(row) > len(header) else ""
+        row += extra, title, line
+        yield row
+    if lost := [line for line, text in remarks if not text.casefold().startswith(("source:", "#"))]:
+        warn_of_rows(name, len(lost), f"{unit} {lost[0]}", "left out as a note or a total.")
+    if short:
+        what = "fewer cells than the header, so the last columns were taken as empty."
+        warn_of_rows(name, len(short), f"{unit} {short[0]}", what)
+
+
+def _encode(values: Any) -> Any:
+    """Store a column as its different texts and a code for each row."""
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:  # Lists and the like cannot be hashed.
+        codes, distinct = pd.factorize(values.astype(str))
+    # A missing value has the code -1, which picks the "" at the end.
+    merged, texts = pd.factorize(np.array([*map(_text, distinct), ""], dtype=object))
+    return pa.DictionaryArray.from_arrays(
+        merged[codes].astype(np.int32), pa.array(texts, pa.string())
+    )
+
+
+def _text(value: object) -> str:
+    """Write a typed cell as a person would, so that one parser serves every format."""
+    if isinstance(value, str):
+        text = unguard(value.strip().lstrip("\ufeff")).strip()
+        return "" if text in _MISSING else text
+    if isinstance(value, float | np.floating):
+        return np.format_float_positional(value, trim="-")
+    if isinstance(value, datetime.datetime) and value.year <= 1900:
+        # Excel keeps 24:00 as the end of its first day.
+        return value.time().isoformat() if value.time() != datetime.time() else "24:00"
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value)

@@ -1,0 +1,67 @@
+"""Numbers and yes-or-no cells, as people and spreadsheets write them."""
+
+import math
+import re
+
+import pandas as pd
+
+from .table import Table
+
+_YES = {"yes", "y", "true", "t", "x", "✓", "cancelled", "canceled"}
+_NO = {"no", "n", "false", "f"}
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?:[,.\s'’]\d{3})+")
+
+
+def numbers(table: Table, name: str) -> "pd.Series[float]":
+    """Read a column of numbers, with NaN for an empty cell. The column shows its decimal mark."""
+    texts = table.text(name).cat.categories
+    telling = (text for text in texts if not _EITHER_WAY.fullmatch(text))
+    marks = {found[1] for text in telling if (found := re.search(r"([.,])\d+$", text))}
+    if not marks:
+        table.refuse(
+            table.map(name, lambda text: "," in text, bool),
+            name,
+            "could have a decimal comma or a thousands comma. Write it without the comma.",
+        )
+    values = table.map(name, lambda text: _number(text, marks == {","}), float)
+    table.refuse(values.isna() & (table.text(name) != ""), name, "is not a number. Correct it.")
+    return values
+
+
+def amounts(table: Table, name: str) -> "pd.Series[float]":
+    """Read a column of numbers that cannot be negative."""
+    values = numbers(table, name)
+    table.refuse(values < 0, name, "is negative. Give zero or more, or leave it empty.")
+    return values
+
+
+def flags(table: Table, name: str) -> "pd.Series[float]":
+    """Read a yes-or-no column as 1, 0, or NaN for an empty cell."""
+    values = table.map(name, _flag, float)
+    table.refuse(~values.isin([0, 1]) & (table.text(name) != ""), name, "must be yes or no.")
+    return values
+
+
+def whole(text: str) -> str | None:
+    """Return the digits of a whole number, however it was saved: `905`, `905.0` or `1,230`."""
+    found = re.fullmatch(r"(\d+|[1-9][,.\s'’]\d{3})(?:[.,]0{1,2}|[.,]0{4,})?", text, re.ASCII)
+    found = found or re.fullmatch(r"(\d+)[.,]0+", text, re.ASCII)
+    return re.sub(r"\D", "", found[1]) if found else None
+
+
+def _number(text: str, decimal_comma: bool) -> float:
+    text = text.replace("−", "-")
+    if not _EITHER_WAY.fullmatch(text):
+        decimal_comma = text.rfind(",") > text.rfind(".")
+    units, mark, fraction = text.partition("," if decimal_comma else ".")
+    if _GROUPED.fullmatch(units):
+        units = re.sub(r"[^\d+-]", "", units)
+    plain = f"{units}.{fraction}" if mark else units
+    return float(plain) if _NUMBER.fullmatch(plain) and math.isfinite(float(plain)) else math.nan
+
+
+def _flag(text: str) -> float:
+    word = text.casefold()
+    return 1 if word in _YES else 0 if word in _NO else _number(text, decimal_comma=False)
