@@ -4,7 +4,9 @@ import math
 import shutil
 from collections.abc import Mapping
 
+import highspy
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError, PyomoException
 from pyomo.opt import SolverStatus
 from pyomo.opt import TerminationCondition as Ending
 
@@ -16,7 +18,6 @@ from .problem import OfferProblem
 AMPL_SOLVERS = ("bonmin", "couenne")
 
 INSTALL = {
-    "highs": "Install it with: pip install highspy",
     "scip": 'Install it with: pip install pyscipopt (the "scip" extra of pathfinder-sim)',
     "bonmin": "Put a `bonmin` program on the PATH (conda install -c conda-forge coinbonmin)",
 }
@@ -29,6 +30,16 @@ OPTIONS: Mapping[str, Mapping[str, object]] = {
         "mip_abs_gap": 1e-9,
         "mip_feasibility_tolerance": 1e-8,
         "output_flag": False,
+        # These models are solved in a few nodes, and HiGHS's aids for hard ones double the time.
+        "presolve": "off",
+        "mip_allow_restart": False,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pscost_minreliable": 0,
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_root_reduced_cost": False,
     },
     "scip": {"numerics/feastol": 1e-8, "display/verblevel": 0},
 }
@@ -43,6 +54,7 @@ class Solver:
         self.name = name
         self._engine = _engine(name)
         self._time_limit_s = time_limit_s
+        _check_options(name, options)
         self._options = {**OPTIONS.get(name, {}), **options}
         if name == "bonmin" and time_limit_s:
             # Pyomo would kill the program at the limit, and lose its best sequence.
@@ -60,9 +72,14 @@ class Solver:
             model.overspent.add(sum(model.offer[offer] for offer in offers) <= len(offers) - 1)
 
     def _run(self, model: Model) -> tuple[list[tuple[str, int]], float]:
-        results = self._engine.solve(
-            model, load_solutions=False, timelimit=self._time_limit_s, options=self._options
-        )
+        try:
+            results = self._engine.solve(
+                model, load_solutions=False, timelimit=self._time_limit_s, options=self._options
+            )
+        except (PyomoException, ApplicationError, LookupError, ValueError) as error:
+            raise InputError(
+                f"the solver '{self.name}' refused this model or its options: {error}"
+            ) from error
         ending = results.solver.termination_condition
         if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):
             raise InputError("no sequence meets the constraints added to the model; relax one.")
@@ -82,6 +99,17 @@ class Solver:
         if bound is None or not found - 1e-6 <= bound < math.inf:  # not every solver reports one
             bound = found if ending == Ending.optimal else math.inf
         return offers, bound
+
+
+def _check_options(name: str, options: Mapping[str, object]) -> None:
+    """Refuse what HiGHS would silently ignore."""
+    if name == "highs" and options:
+        trial = highspy.Highs()
+        trial.silent()
+        for key, value in options.items():
+            plain = isinstance(key, str) and isinstance(value, str | int | float)
+            if not plain or trial.setOptionValue(key, value) != highspy.HighsStatus.kOk:
+                raise InputError(f"solver_options: HiGHS does not take {key} = {value!r}.")
 
 
 def _engine(name: str) -> Model:

@@ -1,26 +1,24 @@
 """Branch and bound over (position, flights used)."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..errors import InputError
+from .menus import Menu, PlainMenu, SharpMenu
 from .problem import OfferProblem, Solution
-from .relaxation import Relaxation
+from .relaxation import TIE, Relaxation
 
-# Objectives closer than this share of the bound are tied.
-TIE = 1e-13
-
-# An offer that could be made: its score, flight row, p × value, 1 − p, cost, and cost in cells.
-Offer = tuple[float, int, float, float, float, int]
+# The search recurses once an offer, so it treats this length as a limit.
+LONGEST = 500
 
 
 @dataclass(frozen=True)
 class ExactSequencer:
-    """Prove the best sequence, in plain Python and with no solver.
+    """Find the best sequence and prove it, with no solver.
 
-    Among tied sequences the earlier-listed flights come first. After `node_limit` partial
+    Among tied sequences, earlier-listed flights come first. After `node_limit` partial
     sequences it returns the best so far, as not proven. The limit counts work, not seconds,
-    so the answer is the same on every machine.
+    so the answer does not depend on the machine's speed.
     """
 
     node_limit: int = 200_000
@@ -31,72 +29,98 @@ class ExactSequencer:
 
     def solve(self, problem: OfferProblem) -> Solution:
         relaxed = Relaxation(problem)
-        search = _Search(relaxed, problem.allowance, self.node_limit)
-        bound = search.explore((), 0, 0.0, relaxed.cells, 0.0, 1.0)
-        sequence = [problem.flights[row] for row in search.best_rows]
-        proven = bound <= search.best + 2 * search.tie
-        return problem.solution(sequence, bound=0 if proven else bound, optimal=proven)
+        search = _Search(relaxed)
+        nodes_left = self.node_limit
+        for menu, nodes in _attempts(relaxed, self.node_limit):
+            search.run(menu, min(nodes, nodes_left))
+            nodes_left -= nodes
+            if search.finished or nodes_left <= 0:
+                break
+        sequence = [problem.flights[rank % len(problem.flights)] for rank in search.best_ranks]
+        proven = search.bound <= search.best + 2 * search.tie
+        return problem.solution(sequence, bound=0 if proven else search.bound, optimal=proven)
+
+
+def _attempts(relaxed: Relaxation, node_limit: int) -> Iterator[tuple[Menu, int]]:
+    """Yield ever dearer menus, each with about as many nodes as the next takes to prepare."""
+    yield PlainMenu(relaxed), 200
+    sharp = SharpMenu(relaxed)
+    yield sharp, 300
+    sharp.track_repeats()
+    yield sharp, node_limit
 
 
 class _Search:
-    def __init__(self, relaxed: Relaxation, allowance: float, nodes: int) -> None:
+    """Depth first, best score first. What it has learnt is kept from one run to the next.
+
+    A sequence is a tuple of ranks, and the smaller tuple wins a tie. An offer's rank is its
+    flight's row, moved behind all others if it is sure to be declined.
+    """
+
+    menu: Menu
+    nodes_left: int
+
+    def __init__(self, relaxed: Relaxation) -> None:
         self.relaxed = relaxed
-        self.allowance = allowance
-        self.nodes_left = nodes
+        self.gain, self.decline = relaxed.gain.tolist(), relaxed.decline.tolist()
+        self.cost, self.cost_cells = relaxed.cost.tolist(), relaxed.cost_cells.tolist()
+        # What follows an opening depends on who was asked and at what cost, not in what order.
+        self.ceilings: dict[tuple[int, float], float] = {}
+        self.bound = relaxed.bound
         self.tie = TIE * relaxed.bound
         self.best = 0.0
-        self.best_rows: tuple[int, ...] = ()
-        self.menus: dict[tuple[int, int], list[Offer]] = {}
-        self.ceilings: dict[tuple[int, float], float] = {}
+        self.best_ranks: tuple[int, ...] = ()
 
-    def explore(
-        self, rows: tuple[int, ...], used: int, spent: float, cells: int, total: float, reach: float
+    @property
+    def finished(self) -> bool:
+        return self.nodes_left >= 0
+
+    def run(self, menu: Menu, nodes: int) -> None:
+        self.menu, self.nodes_left = menu, nodes
+        self.bound = min(self.bound, self._explore((), 0, 0.0, self.relaxed.cells, 0.0, 1.0))
+
+    def _explore(
+        self,
+        ranks: tuple[int, ...],
+        used: int,
+        spent: float,
+        cells: int,
+        total: float,
+        reach: float,
     ) -> float:
-        if total >= self.best - self.tie and (
-            total > self.best + self.tie or rows < self.best_rows
-        ):
-            self.best, self.best_rows = max(total, self.best), rows
-        position = len(rows)
-        places = self.relaxed.horizon - position
-        if not places or not reach:
-            return self.relaxed.ceiling.item(position, cells)
+        """Try the ways to continue `ranks`, and return a ceiling on what they expect.
+
+        `total` is the expected value so far, and `reach` the chance that everybody declined.
+        """
+        if self._improves(total, ranks):
+            self.best, self.best_ranks = max(total, self.best), ranks
+        k = len(ranks)
+        if k == self.relaxed.horizon or k == LONGEST or not reach:
+            return self.relaxed.ceiling.item(k, cells)
         self.nodes_left -= 1
         ceiling = 0.0
-        rivals: list[tuple[float, float, int]] = []
-        for score, row, gain, decline, cost, cost_cells in self.menu(position, cells):
-            if used >> row & 1 or spent + cost > self.allowance:
+        for score, row in self.menu.choices(k, used, cells):
+            if used >> row & 1:
                 continue
             if total + reach * score < self.best - self.tie or self.nodes_left < 0:
                 ceiling = max(ceiling, score)
                 break
-            if len(rivals) >= places and places <= sum(
-                (g, -r) > (gain, -row) and c <= cost for g, c, r in rivals
-            ):
+            state = used | 1 << row, spent + self.cost[k][row]
+            if state[1] > self.relaxed.allowance:
                 continue
-            rivals.append((gain, cost, row))
-            state = (used | 1 << row, spent + cost)
-            score = min(score, gain + decline * self.ceilings.get(state, 1e308))
-            hope, longer = total + reach * score, (*rows, row)
-            if hope > self.best + self.tie or (
-                hope >= self.best - self.tie and longer < self.best_rows
-            ):
-                later = self.explore(
-                    longer, *state, cells - cost_cells, total + reach * gain, reach * decline
-                )
+            gain, decline = self.gain[k][row], self.decline[k][row]
+            longer = (*ranks, row if decline < 1 else row + len(self.gain[k]))
+            if state in self.ceilings:
+                score = min(score, gain + decline * self.ceilings[state])
+            if self._improves(total + reach * score, longer):
+                left = cells - self.cost_cells[k][row]
+                later = self._explore(longer, *state, left, total + reach * gain, reach * decline)
                 score = min(score, gain + decline * later)
-            ceiling = max(ceiling, score)
+            if score > ceiling:
+                ceiling = score
         self.ceilings[used, spent] = ceiling
         return ceiling
 
-    def menu(self, position: int, cells: int) -> list[Offer]:
-        if (position, cells) not in self.menus:
-            relaxed = self.relaxed
-            scores = relaxed.scores[position, cells]
-            columns = relaxed.gain, relaxed.decline, relaxed.cost, relaxed.cost_cells
-            offers = zip(
-                scores.tolist(), range(len(scores)), *(c[position].tolist() for c in columns)
-            )
-            self.menus[position, cells] = sorted(
-                (offer for offer in offers if offer[0] > -math.inf), key=lambda offer: -offer[0]
-            )
-        return self.menus[position, cells]
+    def _improves(self, objective: float, ranks: tuple[int, ...]) -> bool:
+        lead = objective - self.best
+        return lead > self.tie or (lead >= -self.tie and ranks < self.best_ranks)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .problem import OfferProblem, Solution
-from .relaxation import Relaxation
+from .relaxation import TIE, Relaxation
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class GreedySequencer:
         relaxed = Relaxation(problem)
         rows: list[int] = []
         spent = 0.0
-        for gain, cost in zip(relaxed.gain, relaxed.cost, strict=True):
+        for gain, decline, cost in zip(relaxed.gain, relaxed.decline, relaxed.cost, strict=True):
             open_gain = np.where(spent + cost <= problem.allowance, gain, 0)
             open_gain[rows] = 0
             row = int(open_gain.argmax())
@@ -27,6 +27,8 @@ class GreedySequencer:
                 break
             rows.append(row)
             spent += cost[row]
+            if not decline[row]:
+                break
         sequence = [problem.flights[row] for row in rows]
-        proven = problem.objective(sequence) >= relaxed.bound * (1 - 1e-13)
+        proven = problem.objective(sequence) >= relaxed.bound * (1 - TIE)
         return problem.solution(sequence, bound=relaxed.bound, optimal=proven)

@@ -17,6 +17,9 @@ Matrix = NDArray[np.float64]
 # Three offers at 0.1 must fit a budget of 0.3, though their float sum is a little more.
 BUDGET_SLACK = 1e-12
 
+# Beyond this a number counts as infinite, so that no product of two overflows.
+LARGEST = 1e150
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -141,7 +144,7 @@ def is_number(entry: object) -> bool:
 
 
 def _budget(budget: float) -> float:
-    if not is_number(budget) or not 0 <= budget < 1e300:
+    if not is_number(budget) or not 0 <= budget < LARGEST:
         raise InputError(f"budget is {budget!r}; it must be a finite number, 0 or more.")
     return float(budget)
 
@@ -151,8 +154,8 @@ def _matrix(
     given: ArrayLike,
     flights: tuple[str, ...],
     positions: int | None,
-    low: float = -1e300,
-    high: float = 1e300,
+    low: float = -LARGEST,
+    high: float = LARGEST,
 ) -> Matrix:
     """Return a read-only copy of `given`, or say which entry is wrong."""
     rows = given if isinstance(given, list | tuple) else np.asarray(given)
