@@ -15,7 +15,7 @@ _LONGEST_DELAY_MIN = 14 * 24 * 60
 
 
 def delays(table: Table) -> "pd.Series[float]":
-    """Minutes late at the gate. One BTS column shows an early flight as 0, so 0 there is unknown."""
+    """Minutes late at the gate. One BTS column shows an early flight as 0, so 0 is unknown."""
     late, delay = numbers(table, "late_min"), numbers(table, "delay_min")
     for name, values in (("late_min", late), ("delay_min", delay)):
         table.refuse(values.abs() > _LONGEST_DELAY_MIN, name, "is over two weeks. Give minutes.")
@@ -63,4 +63,5 @@ def _nearest_days(
     """The day on which each bare clock time follows the scheduled one."""
     in_offset = planned["utc"].dt.tz_localize(None) + seconds(stamps["offset_s"])
     due = in_offset.fillna(wall_clock(planned["utc"], zones))
-    return (due - seconds(stamps["clock_s"] + _EARLIEST_S)).dt.ceil("D")
+    earliest: pd.Series[pd.Timestamp] = due - seconds(stamps["clock_s"] + _EARLIEST_S)
+    return earliest.dt.ceil("D")

@@ -11,9 +11,9 @@ import pandas as pd
 
 from ...errors import InputError, InputWarning
 from .columns import UTC_TIMES, option
-from .spelling import DAY_S, DateOrder, read_stamp
+from .spelling import DAY_S, ORDERS, DateOrder, needs_order, read_stamp
 from .table import Table
-from .times import NAIVE, ORDERS, find_order, read_stamps, seconds, wall_clock
+from .times import NAIVE, find_order, read_stamps, seconds, wall_clock
 from .values import whole
 
 _ONE_DAY = pd.Timedelta(days=1)
@@ -149,7 +149,7 @@ def _local_dates(stamps: pd.DataFrame, zones: "pd.Series[Any]") -> "pd.Series[An
     """The day as written, so 24:00 stays with it, unless the time is in UTC or has an offset."""
     utc = (stamps["day"] + seconds(stamps["clock_s"] - stamps["offset_s"])).dt.tz_localize("UTC")
     placed = utc.notna() & (zones != "")
-    local = wall_clock(utc[placed], zones[placed]).dt.normalize()
+    local: pd.Series[Any] = wall_clock(utc[placed], zones[placed]).dt.normalize()
     return local.reindex(stamps.index).fillna(stamps["day"])
 
 
@@ -157,7 +157,7 @@ def _refuse_ambiguous(
     table: Table, time: str, zones: "pd.Series[Any]", days: Days | None, stamps: pd.DataFrame
 ) -> None:
     for column in (_date_column(table), time):
-        either = table.map(column, _needs_order, bool) & stamps["day"].isna()
+        either = table.map(column, needs_order, bool) & stamps["day"].isna()
         if days and either.any():
             readings = [_stamps(table, time, zones, order)["local_date"] for order in ORDERS]
             wanted = either & (days.hold(readings[0]) | days.hold(readings[1]))
@@ -168,10 +168,6 @@ def _refuse_ambiguous(
             "could have the day or the month first, and the file does not settle it. "
             f"Give day-first or month-first with {option('date-order')}.",
         )
-
-
-def _needs_order(text: str) -> bool:
-    return not read_stamp(text, None).day and any(read_stamp(text, order).day for order in ORDERS)
 
 
 def _one_day(table: Table, days: Days | None) -> datetime.date:

@@ -1,14 +1,12 @@
 """Read CSV, TSV, Excel, Parquet, archives of them or a DataFrame into one `Table`."""
 
-import csv
 import datetime
 import itertools
-import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,21 +15,18 @@ import pyarrow as pa
 from ...errors import InputError, InputWarning
 from ..spreadsheet import unguard
 from .archives import Member, check_expansion, members
-from .table import Layout, Table, fold, warn_of_rows
+from .rows import Body, Rows, Splitter, find_header
+from .table import Layout, Table
 from .text import decoded
 
 MAX_ROWS = 50_000_000
-MAX_LINE_CHARS = 100_000
-MAX_TITLE_ROWS = 100
-
-_SEPARATORS = ",;\t| "
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 10_000
 # Matched in this letter case only: NAN is an airport.
 _MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
-_REMARK = re.compile(r"\W*(?:#(?:\D|$)|[a-z][a-z ()]*: |source:)", re.IGNORECASE)
-_TOTAL = re.compile(r"\W*(?:grand |sub)?totals?\b", re.IGNORECASE)
 
-_Rows = Iterator[tuple[int, list[str]]]
+
+class NoHeaderError(InputError):
+    """Nothing in the file looks like the table that was wanted."""
 
 
 def read_table(source: str | Path | pd.DataFrame, layout: Layout) -> Table:
@@ -62,10 +57,10 @@ class _Reader:
         member.stream.seek(0)
         if member.kind == "text":
             with decoded(member.stream, member.name) as text:
-                self._read_rows(member.name, "line", _split(text, member.name, self.layout))
+                self._read_text(Splitter(text, member.name, self.layout))
         elif member.kind == "workbook":
             for name, rows in _sheets(member):
-                self._read_rows(name, "row", rows)
+                self._read_sheet(name, rows)
         elif member.kind == "parquet":
             self._read_parquet(member)
         else:
@@ -82,7 +77,7 @@ class _Reader:
         if not self.parts:
             empty = (0, self.name, "holds no table.")
             _, name, fault = max(self.faults, key=lambda fault: fault[0], default=empty)
-            raise InputError(f"{name}: {fault}")
+            raise NoHeaderError(f"{name}: {fault}")
         if not self.row_count:
             raise InputError(f"{self.name}: has a header but no rows. Add the rows below it.")
         # A lookup table shares a header or two with a schedule; a spoilt schedule shares more.
@@ -110,20 +105,22 @@ class _Reader:
         self.unused = [text for place, text in enumerate(header) if place not in found.values()]
         return found
 
-    def _read_rows(self, name: str, unit: str, rows: _Rows) -> None:
-        head = list(itertools.islice(rows, MAX_TITLE_ROWS + 1))
-        at = max(range(len(head)), key=lambda i: _score(head[i][1], self.layout), default=0)
-        header = head[at][1] if head else []
-        if not (found := self._accept(name, header)):
-            return
-        title = "\n".join(" ".join(row) for _, row in head[:at])
-        body = _body(itertools.chain(head[at + 1 :], rows), header, title, name, unit)
-        places = [*found.values(), -3, -2, -1]
-        picked = ([row[place] for place in places] for row in body)
-        while batch := list(itertools.islice(picked, _BATCH_ROWS)):
-            *cells, lines = np.array(batch, dtype=object).T
-            names = [*found, "_extra", "_title"]
-            self._add(f"{name}, {unit}", lines, dict(zip(names, cells, strict=True)))
+    def _read_text(self, text: Splitter) -> None:
+        title, header, below = find_header(text.rows(), self.layout)
+        if found := self._accept(text.name, header):
+            body, part = Body(title, header), f"{text.name}, line"
+            self._add_rows(part, found, body, below)
+            for lines, columns in text.blocks(header, list(found.values())):
+                self._add(part, lines, dict(zip(found, columns, strict=True)), body.title)
+            self._add_rows(part, found, body, text.rows())
+            body.warn(text.name, "line")
+
+    def _read_sheet(self, name: str, rows: Rows) -> None:
+        title, header, below = find_header(rows, self.layout)
+        if found := self._accept(name, header):
+            body = Body(title, header)
+            self._add_rows(f"{name}, row", found, body, itertools.chain(below, rows))
+            body.warn(name, "row")
 
     def _read_parquet(self, member: Member) -> None:
         from pyarrow.parquet import ParquetFile
@@ -145,11 +142,19 @@ class _Reader:
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{member.name}: is damaged ({error}). Save it again.") from None
 
-    def _add(self, part: str, lines: Sequence[int], columns: dict[str, Any]) -> None:
+    def _add_rows(self, part: str, found: dict[str, int], body: Body, rows: Rows) -> None:
+        records = body.records(rows, list(found.values()))
+        while batch := list(itertools.islice(records, _BATCH_ROWS)):
+            *cells, lines = np.array(batch, dtype=object).T
+            self._add(part, lines, dict(zip([*found, "_extra", "_title"], cells, strict=True)))
+
+    def _add(
+        self, part: str, lines: Sequence[int], columns: dict[str, Any], title: str = ""
+    ) -> None:
         self._check_rows(len(lines))
         self.row_count += len(lines)
         arrays = {name: _encode(values) for name, values in columns.items()}
-        for name, text in {"_extra": "", "_title": "", "_part": part}.items():
+        for name, text in {"_extra": "", "_title": title, "_part": part}.items():
             constant = pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int32), [text])
             arrays.setdefault(name, constant)
         arrays["_line"] = pa.array(np.asarray(lines, dtype=np.int32))
@@ -162,60 +167,7 @@ class _Reader:
             )
 
 
-def _score(row: Sequence[str], layout: Layout) -> tuple[int, bool]:
-    """How like a header a row is."""
-    return len(layout.match(row[:1000])), len(row) > 1
-
-
-def _split(text: IO[str], name: str, layout: Layout) -> _Rows:
-    """Yield numbered rows, split at the separator that shows most of our headers."""
-    lines = _lines(text, name)
-    head = list(itertools.islice(lines, MAX_TITLE_ROWS + 1))
-
-    def score(separator: str) -> tuple[int, bool]:
-        # Prose in a title splits at spaces into words such as "date" and "time".
-        usable = head[:1] if separator == " " and not set(head[0]) & set(",;\t|") else head
-        if separator == " " and usable is head:
-            return 0, False
-        rows = (
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in usable
-        )
-        return max(_score(row, layout) for row in rows)
-
-    if not head:
-        return
-    separator = max(_SEPARATORS, key=score)
-    if separator == " " and any(score(other)[0] > 1 for other in _SEPARATORS[:-1]):
-        separator = max(_SEPARATORS[:-1], key=score)
-    reader = csv.reader(itertools.chain(head, lines), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            if reader.line_num > line and _swallows_rows(row, separator):
-                raise csv.Error
-            yield line, row
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"{name}, line {line}: a quote is never closed. Close it.") from None
-
-
-def _lines(text: IO[str], name: str) -> Iterator[str]:
-    while line := text.readline(MAX_LINE_CHARS + 1):
-        if len(line) > MAX_LINE_CHARS:
-            raise InputError(
-                f"{name}: has a line over the limit of {MAX_LINE_CHARS:,} characters. "
-                "Check that it is a table."
-            )
-        yield line
-
-
-def _swallows_rows(row: list[str], separator: str) -> bool:
-    """Whether a cell of several lines holds what look like further rows."""
-    inner_lines = (line for cell in row for line in cell.split("\n")[1:])
-    return any(line.count(separator) >= max(len(row) - 1, 1) for line in inner_lines)
-
-
-def _sheets(member: Member) -> Iterator[tuple[str, _Rows]]:
+def _sheets(member: Member) -> Iterator[tuple[str, Rows]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -230,43 +182,6 @@ def _sheets(member: Member) -> Iterator[tuple[str, _Rows]]:
         ) from None
 
 
-def _body(
-    rows: Iterable[tuple[int, list[Any]]], header: list[str], title: str, name: str, unit: str
-) -> Iterator[list[Any]]:
-    """Yield each row of data at the header's width, then its extra cells, title and number."""
-    width = max(place for place, text in enumerate(header, start=1) if text.strip())
-    folded = [fold(text) for text in header[:width]]
-    remarks: list[tuple[int, str]] = []
-    short: list[int] = []
-    plain: set[str] = set()  # First cells known to start ordinary rows, to spare the tests below.
-    for line, row in rows:
-        if not (len(row) >= width > 1 and row[0] in plain and row[1].strip()):
-            filled = [cell.strip() for cell in row if cell.strip(" \t\xa0-=:\x1a")]
-            if not filled:
-                continue
-            if fold(row[0]) == folded[0] and [fold(cell) for cell in row[:width]] == folded:
-                # Downloads joined end to end: the remarks since the last row are the next title.
-                title = "\n".join(text for _, text in remarks) or title
-                remarks.clear()
-                continue
-            if len(filled) == 1 < width or _REMARK.match(filled[0]) or _TOTAL.match(filled[0]):
-                remarks.append((line, " ".join(filled)))
-                continue
-            if len(row) < width:
-                short.append(line)
-                row += [""] * (width - len(row))
-            if len(plain) < _BATCH_ROWS and fold(row[0]) not in ("", folded[0]):
-                plain.add(row[0])
-        extra = " ".join(row[len(header) :]).strip() if len(row) > len(header) else ""
-        row += extra, title, line
-        yield row
-    if lost := [line for line, text in remarks if not text.casefold().startswith(("source:", "#"))]:
-        warn_of_rows(name, len(lost), f"{unit} {lost[0]}", "left out as a note or a total.")
-    if short:
-        what = "fewer cells than the header, so the last columns were taken as empty."
-        warn_of_rows(name, len(short), f"{unit} {short[0]}", what)
-
-
 def _encode(values: Any) -> Any:
     """Store a column as its different texts and a code for each row."""
     try:
@@ -274,7 +189,9 @@ def _encode(values: Any) -> Any:
     except TypeError:  # Lists and the like cannot be hashed.
         codes, distinct = pd.factorize(values.astype(str))
     # A missing value has the code -1, which picks the "" at the end.
-    merged, texts = pd.factorize(np.array([*map(_text, distinct), ""], dtype=object))
+    merged, texts = pd.factorize(
+        np.array([*map(_text, np.asarray(distinct, dtype=object)), ""], dtype=object)
+    )
     return pa.DictionaryArray.from_arrays(
         merged[codes].astype(np.int32), pa.array(texts, pa.string())
     )

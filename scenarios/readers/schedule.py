@@ -16,9 +16,9 @@ from .days import Days, choose_days, date_order_of, dated_stamps
 from .flights import describe, unique_names
 from .formats import read_table
 from .origins import choose_origins, zones_of
-from .spelling import DAY_S, DateOrder
+from .spelling import DAY_S, ORDERS, DateOrder
 from .table import Table, fold
-from .times import ORDERS, instants, read_stamps
+from .times import instants, read_stamps
 
 _TEXT_COLUMNS = ["flight", "airline", "origin", "destination", "aircraft", "wake", "wake_cwt"]
 _COLUMNS = [

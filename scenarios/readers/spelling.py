@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 from .values import whole
 
 DateOrder = Literal["day-first", "month-first"]
+ORDERS: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
 DAY_S = 86_400
 
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december")  # fmt: skip
+_MONTHS = "january february march april may june july august september october november december"
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
 _NAMED_YEAR = r"[\s,./-]*(?P<y>\d{4}|\d\d)"
@@ -54,9 +55,14 @@ def read_stamp(text: str, order: DateOrder | None) -> Stamp:
         clock_s = round(float(found[2].replace(",", ".")) * DAY_S) if found[2] else None
         return Stamp(_EXCEL_EPOCH + datetime.timedelta(int(found[1])), clock_s)
     if re.fullmatch(r"1\d{9}(?:\.\d+)?", text):  # Unix time, as in OpenSky's interface.
-        days, clock_s = divmod(float(text), DAY_S)
-        return Stamp(datetime.date(1970, 1, 1) + datetime.timedelta(days), clock_s, 0)
+        days, rest_s = divmod(float(text), DAY_S)
+        return Stamp(datetime.date(1970, 1, 1) + datetime.timedelta(days), rest_s, 0)
     return _clock(text)
+
+
+def needs_order(text: str) -> bool:
+    """Whether a cell is a date only once we know if the day or the month comes first."""
+    return not read_stamp(text, None).day and any(read_stamp(text, order).day for order in ORDERS)
 
 
 def shown_orders(texts: Iterable[str]) -> set[DateOrder]:
@@ -85,7 +91,7 @@ def _day(found: re.Match[str], order: DateOrder | None) -> datetime.date | None:
     year = int(parts["y"])
     if len(parts["y"]) == 2:
         year += 2000 if year < 69 else 1900
-    named = (number for number, name in enumerate(_MONTHS, start=1) if name.startswith(month))
+    named = (n for n, name in enumerate(_MONTHS.split(), start=1) if name.startswith(month))
     with suppress(ValueError):
         if 1900 < year < 2200:
             return datetime.date(year, next(named, 0) or int(month), int(day))

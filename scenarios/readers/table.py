@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from ...errors import InputError, InputWarning, suggest
 
 
+@lru_cache(maxsize=4096)
 def fold(header: str) -> str:
     """Reduce a header to its letters and digits, so that case and spacing do not matter."""
     return re.sub(r"[\W_]+", "", header.casefold())
@@ -85,21 +87,21 @@ class Table:
     def keep(self, rows: "pd.Series[bool]") -> "Table":
         return replace(self, cells=self.cells[rows])
 
-    def text(self, name: str) -> "pd.Series[str]":
+    def text(self, name: str) -> "pd.Series[Any]":
         """A column's cells, which are all "" where the file has no such column."""
         if name in self.cells:
             return self.cells[name]
         return pd.Series("", index=self.cells.index, dtype="category")
 
     def distinct(self, name: str) -> list[str]:
-        return [text for text in self.text(name).unique() if text]
+        return [text for text in self.text(name).unique().tolist() if text]
 
     def map(
         self, name: str, convert: Callable[[str], Any], dtype: Any = object
     ) -> "pd.Series[Any]":
         """Convert each different cell once, which is what makes a year of flights quick."""
         codes, texts = pd.factorize(self.text(name))
-        values = pd.Series([convert(text) for text in texts], dtype=dtype)
+        values = pd.Series([convert(text) for text in texts.tolist()], dtype=dtype)
         return values.take(codes).set_axis(self.cells.index)
 
     def refuse(self, rows: "pd.Series[bool]", name: str, why: str) -> None:
@@ -122,7 +124,7 @@ class Table:
         """Count `rows` in a warning, if there are any."""
         if rows.any():
             first = self.cells[rows].iloc[0]
-            where = f"{first['_part']} {first['_line']}".removeprefix(f"{self.name}, ")
+            where = f"{first['_part']} {first['_line']}".removeprefix(self.name).lstrip(",/ ")
             warn_of_rows(self.name, int(rows.sum()), where, what)
 
 

@@ -3,19 +3,18 @@
 import datetime
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError, suggest
-from .spelling import DAY_S, DateOrder, Stamp, read_stamp, shown_orders
+from .spelling import DAY_S, DateOrder, Stamp, needs_order, read_stamp, shown_orders
 from .table import Table, fold
 
-ORDERS: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
-NAIVE = "datetime64[us]"
-UTC = "datetime64[us, UTC]"
+NAIVE: Final = "datetime64[us]"
+UTC: Final = "datetime64[us, UTC]"
 
 
 def check_timezone(name: str) -> str:
@@ -47,10 +46,23 @@ def find_order(table: Table, names: list[str]) -> DateOrder | None:
     return "month-first" if is_bts or "mmdd" in headers else None
 
 
-def read_stamps(table: Table, name: str, order: DateOrder | None) -> pd.DataFrame:
-    """Read a column into the fields of `Stamp`, with NaT or NaN for what a cell does not give."""
-    codes, texts = pd.factorize(table.text(name))
-    respell = _clock_style(table, name)
+def refuse_unordered(table: Table, name: str, order: DateOrder | None) -> None:
+    """Stop at a date such as 01/02/2024 if nothing has settled its order."""
+    if order is None:
+        why = "could have the day or the month first. Write dates as 2013-07-10."
+        table.refuse(table.map(name, needs_order, bool), name, why)
+
+
+def read_stamps(
+    table: Table, name: str, order: DateOrder | None, *, plain: bool = False
+) -> pd.DataFrame:
+    """Read a column into the fields of `Stamp`, with NaT or NaN for what a cell does not give.
+
+    `plain` rules out clock times written as decimals.
+    """
+    codes, distinct = pd.factorize(table.text(name))
+    texts = distinct.tolist()
+    respell = str if plain else _clock_style(table, name)
     stamps = pd.DataFrame(
         [read_stamp(respell(text), order) for text in texts], columns=Stamp._fields
     )
@@ -69,31 +81,41 @@ def instants(
     wall = stamps["day"] + seconds(stamps["clock_s"])
     result = (wall - seconds(stamps["offset_s"])).dt.tz_localize("UTC").astype(UTC)
     local = stamps["offset_s"].isna() & wall.notna()
-    doubtful = pd.Series(False, index=wall.index)
-    mislabelled = doubtful.copy()
-    for (zone, label), times in wall[local].groupby([zones[local], stamps["zone"][local]]):
+    closer = []
+    for zone, times in wall[local].groupby(zones[local]):
         placed = times.dt.tz_localize(str(zone), ambiguous="NaT", nonexistent="NaT")
         result[times.index] = placed.dt.tz_convert("UTC")
         # Only a time at a change of the clocks, or one that names its zone, needs a closer look.
-        for row, time in (times if label else times[placed.isna()]).items():
-            readings = [
-                time.to_pydatetime().replace(tzinfo=ZoneInfo(str(zone)), fold=f) for f in (0, 1)
-            ]
-            named = [reading for reading in readings if reading.tzname() == label]
-            result[row] = pd.Timestamp((named or readings)[0].astimezone(datetime.UTC))
-            doubtful[row] = readings[0].utcoffset() != readings[1].utcoffset() and len(named) != 1
-            if label and not named:
-                if not _could_name(str(label), readings[0]):
-                    why = f"is not in the airport's time zone, {zone}. Give local time, or UTC with a Z."
-                    table.refuse(pd.Series(wall.index == row, index=wall.index), name, why)
-                mislabelled[row] = not re.fullmatch("[ECMP]T", str(label))
-    table.warn(
-        doubtful,
-        "the clocks changed, so this time came twice or not at all. It was read by the clock "
-        "as it stood before the change; add an offset such as -05:00 to settle it.",
-    )
-    table.warn(mislabelled, "the zone named is not the one in force; read as the airport's time.")
+        labels = stamps["zone"][times.index]
+        for row, time in times[placed.isna() | (labels != "")].to_dict().items():
+            closer.append((row, *_place(time.to_pydatetime(), str(zone), labels[row])))
+    if closer:
+        found = pd.DataFrame(closer, columns=["row", "utc", "doubt"]).set_index("row")
+        result[found.index] = found["utc"].astype(UTC)
+        doubts = found["doubt"].reindex(wall.index)
+        why = "is not in the airport's time zone. Give local time, or UTC with a Z."
+        table.refuse(doubts == "foreign", name, why)
+        table.warn(doubts == "season", "the zone named was not in force; read as the local time.")
+        table.warn(
+            doubts == "change",
+            "the clocks changed, so this time came twice or not at all. It was read by the clock "
+            "as it stood before the change; add an offset such as -05:00 to settle it.",
+        )
     return result
+
+
+def _place(wall: datetime.datetime, zone: str, label: str) -> tuple[datetime.datetime, str]:
+    """Return one local time in UTC, and the doubt about it, if any. `label` is EDT or the like."""
+    readings = [wall.replace(tzinfo=ZoneInfo(zone), fold=fold) for fold in (0, 1)]
+    named = [reading for reading in readings if reading.tzname() == label]
+    doubt = ""
+    if label and not named and not _could_name(label, readings[0]):
+        doubt = "foreign"
+    elif readings[0].utcoffset() != readings[1].utcoffset() and len(named) != 1:
+        doubt = "change"
+    elif len(label) > 2 and not named:
+        doubt = "season"
+    return (named or readings)[0].astimezone(datetime.UTC), doubt
 
 
 def wall_clock(times: "pd.Series[Any]", zones: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -105,7 +127,8 @@ def wall_clock(times: "pd.Series[Any]", zones: "pd.Series[Any]") -> "pd.Series[A
 
 
 def seconds(values: "pd.Series[Any]") -> "pd.Series[Any]":
-    return (values * 1e6).round().astype("timedelta64[us]")
+    spans: pd.Series[Any] = (values * 1e6).round().astype("timedelta64[us]")
+    return spans
 
 
 def _could_name(label: str, time: datetime.datetime) -> bool:

@@ -16,7 +16,7 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}(?:[,.\s'’]\d{3})+")
 
 def numbers(table: Table, name: str) -> "pd.Series[float]":
     """Read a column of numbers, with NaN for an empty cell. The column shows its decimal mark."""
-    texts = table.text(name).cat.categories
+    texts = table.text(name).cat.categories.tolist()
     telling = (text for text in texts if not _EITHER_WAY.fullmatch(text))
     marks = {found[1] for text in telling if (found := re.search(r"([.,])\d+$", text))}
     if not marks:

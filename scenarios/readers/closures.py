@@ -1,0 +1,127 @@
+"""A plain table of closures: which fix or gate, from when and until when."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from .spelling import DateOrder, read_stamp
+from .table import Table, fold
+from .times import NAIVE, instants, read_stamps, refuse_unordered
+from .values import numbers
+
+_DAY_MIN = 24 * 60
+_ENDS = ("start", "end")
+
+
+@dataclass(frozen=True)
+class Closure:
+    """A blocked spell, in minutes from the scenario's start.
+
+    `where` is a fix or a gate, or None for thunder observed at the field.
+    """
+
+    where: str | None
+    start_min: float
+    end_min: float
+
+
+def read_closure_table(
+    table: Table, start: datetime.datetime, timezone: str, order: DateOrder | None
+) -> list[Closure]:
+    """Each time is minutes from `start`, a local clock time, or a date and time."""
+    table.refuse_long_rows()
+    where = table.map("fix", str)
+    where = where.mask(where == "", table.map("gate", str))
+    table.refuse(where == "", "fix", "is empty. Name the fix or the gate in a column headed so.")
+    for name in (*_ENDS, "date"):
+        refuse_unordered(table, name, order)
+    for name in _ENDS:
+        table.refuse(table.text(name) == "", name, "is empty. Give each row a start and an end.")
+    days = table.map("date", lambda text: read_stamp(text, order).day, NAIVE)
+    table.refuse(days.isna() & (table.text("date") != ""), "date", "is not a date. Correct it.")
+
+    clock = _Clock(table, start, timezone, order, _numbers_are_clocks(table))
+    today = pd.Timestamp(start.astimezone(ZoneInfo(timezone)).date())
+    undated = days.isna() & clock.is_bare("start")
+    days = read_stamps(table, "start", order, plain=True)["day"].fillna(days).fillna(today)
+    start_min, end_min = clock.spans(days)
+    overnight = undated & (end_min < -_DAY_MIN / 2)
+    if overnight.any():
+        table.warn(overnight, "long over when the scenario starts, so put on the next day.")
+        start_min, end_min = clock.spans(days.mask(overnight, days + pd.Timedelta(days=1)))
+    table.refuse(end_min <= start_min, "end", "is not after the start. Correct one of them.")
+    closures = map(Closure, where, start_min.tolist(), end_min.tolist())
+    return sorted(closures, key=lambda closure: closure.start_min)
+
+
+@dataclass(frozen=True)
+class _Clock:
+    """Turns a table's times into the scenario's minutes."""
+
+    table: Table
+    start: datetime.datetime
+    timezone: str
+    order: DateOrder | None
+    numbers_are_clocks: bool
+
+    def spans(self, days: "pd.Series[Any]") -> tuple["pd.Series[float]", "pd.Series[float]"]:
+        """Starts and ends. An end whose clock time is before its start's is on the next day."""
+        start_min, end_min = self._minutes("start", days), self._minutes("end", days)
+        past_midnight = self.is_bare("end") & (end_min < start_min)
+        end_min = self._minutes("end", days.mask(past_midnight, days + pd.Timedelta(days=1)))
+        self.table.warn(
+            past_midnight & (end_min - start_min > _DAY_MIN / 2),
+            "the end is before the start, and was put on the next day.",
+        )
+        return start_min, end_min
+
+    def is_bare(self, name: str) -> "pd.Series[bool]":
+        """Rows that give a clock time and no date."""
+        undated = self.table.map(name, lambda text: not read_stamp(text, self.order).day, bool)
+        return undated & ~self._is_count(name)
+
+    def _is_count(self, name: str) -> "pd.Series[bool]":
+        return self.table.map(
+            name, lambda text: _is_number(text) and not self.numbers_are_clocks, bool
+        )
+
+    def _minutes(self, name: str, days: "pd.Series[Any]") -> "pd.Series[float]":
+        is_count = self._is_count(name)
+        timed = self.table.keep(~is_count)
+        stamps = read_stamps(timed, name, self.order, plain=True)
+        why = "is not a time. Write minutes from the start, 17:30 or 2013-07-10 17:30."
+        timed.refuse(stamps["clock_s"].isna(), name, why)
+        stamps["day"] = stamps["day"].fillna(days)
+        utc = instants(timed, name, stamps, pd.Series(self.timezone, index=stamps.index))
+        minutes: pd.Series[float] = (utc - pd.Timestamp(self.start)).dt.total_seconds() / 60
+        return minutes.reindex(days.index).fillna(numbers(self.table.keep(is_count), name))
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?", text))
+
+
+def _numbers_are_clocks(table: Table) -> bool:
+    """Numbers are minutes, but 0930 is a clock time, and 1700 to 1830 might be either."""
+    texts = [text for name in _ENDS for text in table.distinct(name) if _is_number(text)]
+    if re.search(r"min(?:ute)?s?$", fold(table.headers["start"])) or not texts:
+        return False
+    if not all(
+        re.fullmatch(r"[012]?\d[0-5]\d(?:\.0+)?|(?:[01]?\d|2[0-4])\.[0-5]\d", text)
+        for text in texts
+    ):
+        return False
+    if any(re.fullmatch(r"0\d{3}", text) for text in texts):
+        return True
+    if all(float(text) >= 400 or float(text) < 25 for text in texts):
+        table.refuse(
+            table.map("start", _is_number, bool),
+            "start",
+            "could be minutes or a clock time. Write clock times as 17:30, "
+            "or head the columns start_min and end_min.",
+        )
+    return False
