@@ -121,9 +121,13 @@ def checked(problem: OfferProblem, solution: object) -> Solution:
             "End it with `return problem.solution(sequence)`."
         )
     try:
-        return problem.solution(solution.sequence, bound=solution.bound, optimal=solution.optimal)
+        objective = problem.objective(sequence := tuple(solution.sequence))
     except InputError as error:
         raise InputError(f"the sequencer's answer is infeasible: {error}") from None
+    # A bound below the sequence's own value is a placeholder, and must not pass for a proof.
+    holds = is_number(solution.bound) and solution.bound >= objective - 1e-9 * abs(objective)
+    bound = max(float(solution.bound), objective) if holds else math.inf
+    return Solution(sequence, objective, bound, bool(solution.optimal))
 
 
 def _names(flights: Iterable[str]) -> tuple[str, ...]:

@@ -46,7 +46,10 @@ def _parse(path: Path) -> object:
         raise InputError("is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place} is not valid JSON: {error.msg}.") from None
+        if not error.doc.strip():
+            raise InputError("is empty; it must hold one JSON object.") from None
+        mend = "JSON has no comments, trailing commas or single quotes"
+        raise InputError(f"{place} is not valid JSON: {error.msg}. {mend}.") from None
     except RecursionError:
         raise InputError("is nested too deeply; a matrix is a list of lists of numbers.") from None
 
