@@ -1,0 +1,58 @@
+"""SimPy's clock, in minutes, with exact absolute times and explicit ties."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from heapq import heappush
+from typing import Any
+
+import simpy
+
+
+class Phase(IntEnum):
+    """The order of events that fall on the same instant. SimPy's own are 0 and 1."""
+
+    WEATHER = -3
+    REOPEN = -2
+    JOIN = -1
+    AGENTS = 1
+    TAKEOFF = 2
+    CANCEL = 3
+    END = 4
+
+
+class Alarm(simpy.Event):
+    """An event that is certain to happen, like SimPy's `Timeout`."""
+
+    def __init__(self, clock: "Clock", callbacks: list[Callable[[Any], None]]) -> None:
+        self.env = clock
+        self.callbacks = callbacks
+        self._ok = True
+        self._value = None
+
+    def cancel(self) -> None:
+        """Let the alarm pass unheard. SimPy cannot take an event off its queue."""
+        if self.callbacks:
+            self.callbacks.clear()
+
+
+class Clock(simpy.Environment):
+    """A SimPy environment that schedules by absolute time.
+
+    SimPy schedules by delay, and `now + (t - now)` need not round to `t`. A take-off could then
+    slip in just before the closure that it ties with.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(initial_time=0.0)
+
+    def at(
+        self, time_min: float, phase: float, callback: Callable[[Any], None] | None = None
+    ) -> Alarm:
+        """Return an event at `time_min`, for a process to yield or to call `callback`."""
+        alarm = Alarm(self, [callback] if callback else [])
+        heappush(self._queue, (time_min, phase, next(self._eid), alarm))  # type: ignore[misc]
+        return alarm
+
+    def advance(self, until_min: float) -> None:
+        """Fire every event up to and including `until_min`."""
+        self.run(self.at(until_min, Phase.END))

@@ -1,0 +1,29 @@
+"""A departure fix and its four states."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class FixState(StrEnum):
+    """The states 0 to 3 of the paper's chain."""
+
+    CLOSED = "closed"
+    SELECTING = "selecting"
+    PATHFINDING = "pathfinding"
+    OPEN = "open"
+
+
+@dataclass(eq=False, slots=True)
+class Fix:
+    name: str
+    gate: str
+    travel_min: float
+    in_trail_min: float
+    state: FixState = FixState.OPEN
+    free_min: float = -math.inf
+    """The earliest take-off, from any airport, that keeps the in-trail spacing."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.state is FixState.OPEN

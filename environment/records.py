@@ -1,0 +1,92 @@
+"""What a run writes down. Each record is a row of the result table of the same name."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class FlightRecord(NamedTuple):
+    flight: str
+    airline: str
+    origin: str
+    destination: str
+    wake: str
+    runway: str | None
+    fix: str | None
+    push_min: float
+    join_min: float | None
+    takeoff_min: float | None
+    wait_min: float
+    status: str
+    pathfinder: bool
+    detour_min: float
+    tarmac_breach: bool
+
+
+class FixRecord(NamedTuple):
+    time_min: float
+    fix: str
+    state: str
+    cause: str
+
+
+class WeatherRecord(NamedTuple):
+    time_min: float
+    fix: str
+    passable: bool
+
+
+class OfferRecord(NamedTuple):
+    time_min: float
+    selection: int
+    fix: str
+    flight: str
+    position: int
+    initiator: str
+    saving_min: float
+    value: float | None
+    utility: float
+    p_accept: float
+    accepted: bool
+
+
+class SelectionRecord(NamedTuple):
+    selection: int
+    fix: str
+    start_min: float
+    end_min: float | None
+    initiator: str
+    candidates: int
+    planned: int
+    outcome: str
+    objective: float | None
+    optimal: bool | None
+
+
+class ProbeRecord(NamedTuple):
+    time_min: float
+    fix: str
+    flight: str
+    takeoff_min: float
+    success: bool
+
+
+class MessageRecord(NamedTuple):
+    sent_min: float
+    received_min: float
+    sender: str
+    recipient: str
+    kind: str
+    fix: str | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Log:
+    """The records of one run, in the order they were made."""
+
+    fixes: list[FixRecord] = field(default_factory=list)
+    weather: list[WeatherRecord] = field(default_factory=list)
+    offers: list[OfferRecord] = field(default_factory=list)
+    selections: list[SelectionRecord] = field(default_factory=list)
+    probes: list[ProbeRecord] = field(default_factory=list)
+    messages: list[MessageRecord] = field(default_factory=list)

@@ -1,0 +1,176 @@
+"""A runway: a queue that releases flights at wake headways."""
+
+import math
+from bisect import insort
+from collections import deque
+from collections.abc import Iterator, Mapping
+from heapq import merge
+from operator import attrgetter
+
+from .clock import Alarm, Clock, Phase
+from .departure import Clearance, Departure
+from .fix import Fix
+from .routing import Route
+
+by_rank = attrgetter("rank")
+
+
+class Runway:
+    """First come, first served, among the flights that have a usable fix.
+
+    Flights with the same route wait in one lane, so a flight with no usable fix blocks nobody, and
+    finding the next take-off costs a look at each lane, not at each flight.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        name: str,
+        headways_min: Mapping[str, Mapping[str, float]],
+        pathfinder_spacing_min: float,
+        hold_until_min: float,
+        preferred_fix: Fix | None,
+    ) -> None:
+        self.clock = clock
+        self.name = name
+        self.headways_min = headways_min
+        self.pathfinder_spacing_min = pathfinder_spacing_min
+        self.hold_until_min = hold_until_min
+        self.preferred_fix = preferred_fix
+        self.sigma = 1.0
+        self.lanes: dict[Route, deque[Departure]] = {}
+        self.last_takeoff_min = -math.inf
+        self.last_wake = next(iter(headways_min))
+        self._pathfinders: list[Departure] = []
+        self._next: Departure | None = None
+        self._alarm: Alarm | None = None
+
+    def load(self) -> tuple[int, int, float]:
+        """How long a newcomer can expect to wait, as a key for choosing among runways."""
+        moving = everyone = len(self._pathfinders)
+        for route, lane in self.lanes.items():
+            everyone += len(lane)
+            if route.open_fixes:
+                moving += len(lane)
+        return moving, everyone, self.last_takeoff_min
+
+    def queue(self) -> Iterator[Departure]:
+        """Yield everybody who waits: pathfinders, then the others in order of joining."""
+        yield from self._pathfinders
+        yield from merge(*self.lanes.values(), key=by_rank)
+
+    def join(self, departure: Departure) -> None:
+        if lane := self.lanes.get(departure.route):
+            lane.append(departure)
+        else:
+            self.lanes[departure.route] = deque((departure,))
+            if departure.route.open_fixes:
+                self.replan()
+
+    def cancel(self, departure: Departure) -> None:
+        if departure.clearance:
+            self.stand_down(departure)
+        self._leave_lane(departure)
+        departure.queued = False
+        self.replan()
+
+    def clear_pathfinder(self, departure: Departure, fix: Fix) -> Clearance:
+        self._leave_lane(departure)
+        self._pathfinders.append(departure)
+        departure.clearance = Clearance(fix, self.clock.event())
+        self.replan()
+        return departure.clearance
+
+    def stand_down(self, departure: Departure) -> None:
+        """Send a pathfinder that has not left back to its old place."""
+        assert departure.clearance
+        departure.clearance.ended.succeed(False)
+        departure.clearance = None
+        self._pathfinders.remove(departure)
+        insort(self.lanes.setdefault(departure.route, deque()), departure, key=by_rank)
+        self.replan()
+
+    def replan(self) -> None:
+        """Set the alarm for the next take-off. Call it whenever that may have changed."""
+        if self._alarm:
+            self._alarm.cancel()
+        takeoff_min, self._next = self._first_in_line()
+        if self._pathfinders:
+            jump_min = self._pathfinder_min(self.last_wake, self.last_takeoff_min)
+            if not self._gains_by_waiting(jump_min, takeoff_min):
+                takeoff_min, self._next = jump_min, self._pathfinders[0]
+        if self._next:
+            # When runways want one fix at the same instant, the flight that joined first has it.
+            phase = Phase.TAKEOFF + self._next.rank * 1e-12
+            self._alarm = self.clock.at(takeoff_min, phase, self._take_off)
+
+    def _first_in_line(self) -> tuple[float, Departure | None]:
+        """Return who goes next, and when. A flight can be passed while it waits for its fix."""
+        best_min, best = math.inf, None
+        heads = [lane[0] for route, lane in self.lanes.items() if route.open_fixes]
+        heads.sort(key=by_rank)
+        for head in heads:
+            slot_min = self._slot_min(head, self.last_wake, self.last_takeoff_min)
+            free_min = head.route.choose(slot_min, self.preferred_fix).free_min
+            if free_min <= slot_min:
+                return (slot_min, head) if slot_min < best_min else (best_min, best)
+            if free_min < best_min:
+                best_min, best = free_min, head
+        return best_min, best
+
+    def _slot_min(self, departure: Departure, leader: str, leader_min: float) -> float:
+        headway_min = self.headways_min[leader][departure.flight.wake] * self.sigma
+        return max(leader_min + headway_min, self.clock.now, self.hold_until_min)
+
+    def _pathfinder_min(self, leader: str, leader_min: float) -> float:
+        pathfinder = self._pathfinders[0]
+        assert pathfinder.clearance
+        return max(
+            self._slot_min(pathfinder, leader, leader_min),
+            leader_min + self.pathfinder_spacing_min,
+            pathfinder.clearance.fix.free_min,
+        )
+
+    def _gains_by_waiting(self, front_min: float, next_min: float) -> bool:
+        """Whether some later place gives the pathfinder an earlier take-off than the front.
+
+        It can: a follower may need less room behind the last leader than the pathfinder does.
+        """
+        if self._next is None:
+            return False
+        lanes = (lane for route, lane in self.lanes.items() if route.open_fixes)
+        others = (other for other in merge(*lanes, key=by_rank) if other is not self._next)
+        leader, leader_min = self._next.flight.wake, next_min
+        while leader_min < front_min:
+            if self._pathfinder_min(leader, leader_min) < front_min:
+                return True
+            if (other := next(others, None)) is None:
+                break
+            slot_min = self._slot_min(other, leader, leader_min)
+            free_min = other.route.choose(slot_min, self.preferred_fix).free_min
+            leader, leader_min = other.flight.wake, max(slot_min, free_min)
+        return False
+
+    def _take_off(self, _: Alarm) -> None:
+        departure, now = self._next, self.clock.now
+        assert departure
+        self._alarm = None
+        clearance = departure.clearance
+        fix = clearance.fix if clearance else departure.route.choose(now, self.preferred_fix)
+        if fix.free_min <= now:  # Else another runway has just used the fix.
+            if clearance:
+                self._pathfinders.remove(departure)
+                clearance.ended.succeed(True)
+            else:
+                self._leave_lane(departure)
+            departure.queued, departure.takeoff_min, departure.fix = False, now, fix
+            self.last_takeoff_min, self.last_wake = now, departure.flight.wake
+            fix.free_min = now + fix.in_trail_min
+        if self.lanes or self._pathfinders:
+            self.replan()
+
+    def _leave_lane(self, departure: Departure) -> None:
+        lane = self.lanes[departure.route]
+        lane.remove(departure)
+        if not lane:
+            del self.lanes[departure.route]

@@ -1,0 +1,75 @@
+"""The demand of a scenario, and the random times at which it reaches the runways."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, timedelta
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from .airport import Airport
+from .calendar import Calendar
+from .distribution import Distribution
+from .streams import Streams, name_keys
+
+
+class ScheduledFlight(NamedTuple):
+    name: str
+    airline: str
+    origin: str
+    destination: str
+    wake: str
+    push_min: float
+    candidate: bool = True
+    """Whether it may be asked to be a pathfinder."""
+    connection_value: float = 0.0
+    """What its airline gains on top of each minute that the flight saves."""
+    crew_limit_min: float = math.inf
+    """How long after push-back its crew can still take off."""
+    tarmac_limit_min: float = 180.0
+
+
+class Traffic:
+    """The flights of a scenario, arranged once for any number of runs."""
+
+    def __init__(self, flights: Sequence[ScheduledFlight], airports: Mapping[str, Airport]) -> None:
+        self.flights = tuple(flights)
+        self.keys = name_keys(flight.name for flight in flights)
+        self._push_min = np.array([flight.push_min for flight in flights], dtype=float)
+        groups: dict[tuple[str, str | None], list[int]] = defaultdict(list)
+        for index, flight in enumerate(flights):
+            has_own = flight.airline in airports[flight.origin].taxi_min_by_airline
+            groups[flight.origin, flight.airline if has_own else None].append(index)
+        self._taxi = [
+            (_taxi_of(airports[origin], airline), np.array(members))
+            for (origin, airline), members in groups.items()
+        ]
+
+    def draw_joins_min(self, streams: Streams) -> list[float]:
+        """Return when each flight ends its taxi and joins a runway queue."""
+        draws = streams.uniforms("taxi", self.keys)
+        joins_min = self._push_min.copy()
+        for distribution, members in self._taxi:
+            joins_min[members] += distribution.quantile(draws[members])
+        return list(joins_min.tolist())
+
+
+def _taxi_of(airport: Airport, airline: str | None) -> Distribution:
+    return airport.taxi_min if airline is None else airport.taxi_min_by_airline[airline]
+
+
+def draw_background_min(
+    airport: Airport, calendar: Calendar, end_min: float, streams: Streams
+) -> Iterator[float]:
+    """Yield when the departures that the schedule lacks join a queue: Poisson, by local hour."""
+    if not any(airport.background_per_hour):
+        return
+    generator, zone = streams.generator("background", airport.code), ZoneInfo(airport.timezone)
+    start = calendar.start.astimezone(UTC)
+    for hour_min in range(-start.astimezone(zone).minute, math.ceil(end_min), 60):
+        local_hour = (start + timedelta(minutes=hour_min)).astimezone(zone).hour
+        count = generator.poisson(airport.background_per_hour[local_hour])
+        times_min = hour_min + 60 * generator.random(count)
+        yield from times_min[times_min >= 0].tolist()
