@@ -1,0 +1,37 @@
+"""Turn a crash in a user's plug-in into one message that points at their line."""
+
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import InputError
+
+T = TypeVar("T")
+PACKAGE = __name__.partition(".")[0]
+
+
+def guarded(plugin: object, action: Callable[..., T], *args: Any) -> T:
+    """Call `action`, which runs the code of `plugin`. Our own faults keep their traceback."""
+    try:
+        return action(*args)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        kind = plugin if isinstance(plugin, type) else type(plugin)
+        if kind.__module__.startswith(f"{PACKAGE}."):
+            raise
+        problem = describe(error, kind.__module__)
+        raise InputError(f"the plug-in {kind.__name__} failed: {problem}") from error
+
+
+def describe(error: BaseException, module: str) -> str:
+    """Say what was raised, and at which line of `module` if it passed through one."""
+    text = f"{type(error).__name__}: {error}"
+    frames = traceback.walk_tb(error.__traceback__)
+    if own := [
+        (frame, line) for frame, line in frames if frame.f_globals.get("__name__") == module
+    ]:
+        frame, line = own[-1]
+        return f"{text} ({Path(frame.f_code.co_filename).name}, line {line})"
+    return text

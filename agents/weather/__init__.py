@@ -1,0 +1,1 @@
+"""The weather agent and the built-in weather models."""

@@ -1,0 +1,43 @@
+"""The paper's weather: fresh coin tosses every period."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from ...environment.section import Probability, Section
+from .sky import Sky, WeatherChange
+
+_PERIODS_A_DRAW = 256
+
+
+class BernoulliWeather(Section):
+    """Each period, each fix is reported good with `p_good` and is passable with `p_success`.
+
+    The two are independent, as in the paper. With `persistence` above 0, a period repeats the one
+    before with that probability, which lengthens the spells and leaves both shares as they are.
+    """
+
+    p_good: Probability = 0.7
+    p_success: Probability = 0.9
+    persistence: Probability = 0.0
+
+    def changes(self, sky: Sky) -> Iterator[WeatherChange]:
+        tosses = {fix: self._tosses(sky, fix) for fix in sky.airspace.gate_of}
+        for period in count():
+            for fix, toss in tosses.items():
+                yield WeatherChange(period * sky.period_min, (fix,), *next(toss))
+
+    def _tosses(self, sky: Sky, fix: str) -> Iterator[tuple[bool, bool]]:
+        truth, reports, spells = (
+            sky.generator(one, fix) for one in ("weather", "reports", "spells")
+        )
+        state = None
+        while True:
+            for passable, good, repeats in zip(
+                (truth.random(_PERIODS_A_DRAW) < self.p_success).tolist(),
+                (reports.random(_PERIODS_A_DRAW) < self.p_good).tolist(),
+                (spells.random(_PERIODS_A_DRAW) < self.persistence).tolist(),
+                strict=True,
+            ):
+                if state is None or not repeats:
+                    state = passable, good
+                yield state

@@ -1,0 +1,91 @@
+"""What a weather model is given, and what it gives back."""
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...environment.airspace import Airspace
+from ...environment.traffic import ScheduledFlight
+from ...errors import InputError, InputWarning
+
+Spell = tuple[float, float]
+
+
+class WeatherChange(NamedTuple):
+    """From `time_min`, the truth or the report at some fixes. None leaves one as it is."""
+
+    time_min: float
+    fixes: Sequence[str]
+    passable: bool | None = None
+    report_good: bool | None = None
+
+
+@dataclass(frozen=True)
+class Sky:
+    """The scenario as the weather sees it. Every fix starts passable, with a good report."""
+
+    airspace: Airspace
+    flights: Sequence[ScheduledFlight]
+    period_min: float
+    end_min: float
+    minutes: Callable[[float | str], float]
+    """Turns a local time such as "21:30" into minutes from the start."""
+    generator: Callable[..., np.random.Generator]
+    """Gives the random stream for a purpose: `sky.generator("weather", gate)`."""
+    queued: Callable[[], Iterable[ScheduledFlight]]
+    """Gives the flights now queued. Weather that looks at them differs between policies."""
+
+    def window(self, start: float | str, end: float | str | None, key: str) -> Spell:
+        """Return a scenario's start and end as minutes, from 0. No end means never."""
+        start_min, end_min = self.minutes(start), math.inf if end is None else self.minutes(end)
+        hint = "A time after midnight needs 24 hours added, such as 25:30."
+        if end_min <= start_min:
+            raise InputError(f"{key}: end_min is not after start_min. {hint}")
+        if end_min <= 0:
+            warnings.warn(f"{key}: is over before the scenario starts. {hint}", InputWarning, 1)
+        return max(start_min, 0.0), end_min
+
+
+class Weather(Protocol):
+    """Gives changes in order of time. A generator is resumed at the time of its last change."""
+
+    def changes(self, sky: Sky) -> Iterable[WeatherChange]: ...
+
+
+def edges(spells: Iterable[Spell], gaps: Iterable[Spell] = ()) -> Iterator[tuple[float, bool]]:
+    """Yield (time, inside) wherever we enter or leave the union of `spells`, less `gaps`."""
+    steps: dict[float, Counter[bool]] = {}
+    for is_gap, group in ((False, spells), (True, gaps)):
+        for start_min, end_min in group:
+            if start_min < end_min:
+                steps.setdefault(start_min, Counter())[is_gap] += 1
+                steps.setdefault(end_min, Counter())[is_gap] -= 1
+    in_spells = in_gaps = 0
+    inside = False
+    for time_min in sorted(steps.keys() - {math.inf}):
+        in_spells += steps[time_min][False]
+        in_gaps += steps[time_min][True]
+        if inside != (in_spells > 0 and in_gaps == 0):
+            inside = not inside
+            yield time_min, inside
+
+
+def changes_from(
+    fixes: Sequence[str],
+    blocked: Iterable[Spell],
+    reported: Iterable[Spell],
+    falsely_clear: Iterable[Spell] = (),
+) -> list[WeatherChange]:
+    """Turn spells, which may overlap, into changes. The caller sorts them by time."""
+    truth = [WeatherChange(at, fixes, passable=not bad) for at, bad in edges(blocked)]
+    reports = edges(reported, falsely_clear)
+    return truth + [WeatherChange(at, fixes, report_good=not bad) for at, bad in reports]
+
+
+def in_order(changes: Iterable[WeatherChange]) -> list[WeatherChange]:
+    return sorted(changes, key=lambda change: change.time_min)
