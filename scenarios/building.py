@@ -1,0 +1,104 @@
+"""From a `Scenario` to a `Setup`: load its plug-ins, and check that all its parts agree."""
+
+from ..agents.behaviour import LogitBehaviour
+from ..agents.model import Setup
+from ..agents.policies import POLICIES, PlanPolicy
+from ..agents.weather.sky import Sky, Weather
+from ..agents.weather.timeline import TimelineWeather
+from ..environment.streams import Streams
+from ..errors import InputError, suggest
+from ..optimizers.registry import SEQUENCERS
+from .inputs import Inputs, Stage
+from .plugins import load_plugin
+from .schema import Scenario, WeatherSettings
+
+
+def prepare(scenario: Scenario) -> Setup:
+    """Return what `PathfinderModel` needs to run a scenario."""
+    return build(scenario, Inputs())
+
+
+def build(scenario: Scenario, inputs: Inputs) -> Setup:
+    """Prepare one of many scenarios, which read their shared files once through `inputs`."""
+    stage, atc, flights = inputs.stage(scenario), scenario.atc, scenario.flights
+    setup = Setup(
+        calendar=stage.calendar,
+        period_min=scenario.period_min,
+        duration_min=scenario.duration_min,
+        traffic=stage.traffic,
+        airspace=stage.airspace,
+        runway_settings=scenario.runways,
+        airspace_settings=scenario.airspace,
+        atc=atc,
+        flights=flights,
+        dispatchers=scenario.dispatchers,
+        policy=load_plugin(
+            atc.policy,
+            key="atc.policy",
+            builtins=POLICIES,
+            method="plan",
+            options=atc.policy_options,
+        ),
+        sequencer=load_plugin(
+            atc.sequencer,
+            key="atc.sequencer",
+            builtins=SEQUENCERS,
+            method="solve",
+            options=atc.sequencer_options,
+        ),
+        behaviour=load_plugin(
+            flights.behaviour,
+            key="flights.behaviour",
+            builtins={"logit": LogitBehaviour},
+            method="assess",
+            options=flights.behaviour_options,
+        ),
+        weather=_weather(scenario.weather, stage, inputs),
+    )
+    _check_names(setup)
+    return setup
+
+
+def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather:
+    builtins: dict[str, Weather] = {
+        "clear": TimelineWeather(),
+        "bernoulli": settings.bernoulli,
+        "storm": settings.storm,
+        "timeline": settings.timeline,
+        "adversarial": settings.adversarial,
+    }
+    if settings.model == "timeline" and settings.timeline.file:
+        builtins["timeline"] = inputs.timeline(settings.timeline, stage)
+    weather: Weather = load_plugin(
+        settings.model,
+        key="weather.model",
+        builtins=builtins,
+        method="changes",
+        options=settings.options,
+    )
+    if isinstance(settings.model, str) and settings.model in builtins:
+        # A built-in checks its fixes and times when it is shown the sky.
+        generator = Streams(0, 0).generator
+        weather.changes(Sky(stage.airspace, (), 1, 0, stage.calendar.minutes, generator, list))
+    return weather
+
+
+def _check_names(setup: Setup) -> None:
+    """Refuse settings for a flight, airline or fix that is not there: they would do nothing."""
+    flights = setup.traffic.flights
+    named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
+    named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
+    if isinstance(setup.policy, PlanPolicy):
+        named.append(("atc.policy_options.flight", setup.policy.flight, "flight"))
+        if setup.policy.fix:
+            named.append(("atc.policy_options.fix", setup.policy.fix, "fix"))
+    if not named:
+        return
+    known = {
+        "flight": dict.fromkeys(flight.name for flight in flights),
+        "airline": dict.fromkeys(flight.airline for flight in flights),
+        "fix": dict.fromkeys(setup.airspace.gate_of),
+    }
+    for key, name, kind in named:
+        if name not in known[kind]:
+            raise InputError(f"{key}: unknown {kind} '{name}'. {suggest(name, known[kind])}")
