@@ -1,0 +1,1 @@
+"""Plots, as functions that return matplotlib figures."""

@@ -1,0 +1,53 @@
+"""The look shared by every figure. Nothing here touches pyplot or matplotlib's global settings."""
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+INK = "#22272E"
+GREY = "#7A828C"
+PALE = "#E4E7EB"
+
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+SEQUENTIAL = "viridis"
+"""The colour map for amounts."""
+DIVERGING = "RdBu_r"
+"""The colour map for signed values: centre it on zero, and blue is below."""
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    size: tuple[float, float] = (6.4, 4.0),
+    sharex: bool = False,
+    sharey: bool = False,
+    grid: bool = True,
+) -> tuple[Figure, list[Axes]]:
+    """A constrained-layout figure of `size` inches, and its styled axes row by row."""
+    figure = Figure(figsize=size, dpi=150, layout="constrained", facecolor="white")
+    FigureCanvasAgg(figure)
+    panels = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
+    for axes in panels:
+        axes.set_prop_cycle(color=PALETTE)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[["left", "bottom"]].set_color(GREY)
+        axes.tick_params(color=GREY, labelcolor=INK, labelsize=9)
+        axes.set_axisbelow(True)
+        if grid:
+            axes.grid(color=PALE, linewidth=0.6)
+    return figure, panels
+
+
+def literal(text: object) -> str:
+    """A user's text as a label. Matplotlib would read what lies between two `$` as mathematics."""
+    return str(text).replace("$", r"\$")
