@@ -41,15 +41,18 @@ def formulation(problem):
 
 
 def run_bonmin(problem, cap_s):
-    """Solve with Bonmin's defaults. Only the solve is timed, in processor seconds as its cap is."""
+    """Solve with Bonmin's defaults. Only the solve is timed, not the building of its model."""
     nlp, lower, upper = formulation(problem)
     options = {"discrete": [True] * nlp["x"].numel(), "bonmin": {"time_limit": cap_s}}
     with capture_output(capture_fd=True):
         solver = casadi.nlpsol("paper", "bonmin", nlp, options)
-        start = time.process_time()
+        start, wall_start = time.process_time(), time.perf_counter()
         answer = solver(lbx=0, ubx=1, lbg=lower, ubg=upper)
-        seconds = time.process_time() - start
-    capped = solver.stats()["return_status"] == "LIMIT_EXCEEDED"
+        processor_s, wall_s = time.process_time() - start, time.perf_counter() - wall_start
+    # The lesser clock, so that neither idling library threads nor a busy machine count against it.
+    seconds = min(processor_s, wall_s)
+    # Stopped with a sequence in hand, Bonmin may still report success.
+    capped = processor_s >= cap_s or solver.stats()["return_status"] == "LIMIT_EXCEEDED"
     flights, positions = problem.accept.shape
     x = answer["x"].full().ravel()[: flights * positions].reshape(positions, flights)
     if not float(answer["f"]) < 1e20 or not np.allclose(x, x.round(), atol=1e-4):

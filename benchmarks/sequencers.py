@@ -1,7 +1,7 @@
 """Time the sequencers on the paper's grid, against Bonmin, and on 200 candidates.
 
 Run: python benchmarks/sequencers.py  (needs the "bench" extra). Exits 1 if a target is missed.
-All times are processor seconds.
+Times are processor time. Capping Bonmin can only understate how much slower it is.
 """
 
 import argparse
@@ -16,6 +16,8 @@ from bonmin import run_bonmin
 
 from pathfinder_sim.optimizers.problem import OfferProblem
 from pathfinder_sim.optimizers.registry import SEQUENCERS
+from pathfinder_sim.scenarios.loading import load_scenario
+from pathfinder_sim.scenarios.matrices import paired_matrices
 
 SIDES = ("atc", "dispatcher")
 TOLERANCE = {"exact": 1e-9, "milp": 1e-5}
@@ -25,9 +27,6 @@ LARGE_LIMIT_S = 0.1
 
 def paper_grid():
     """Return each side's 660 problems: 10 budgets, 11 risk weights and 6 sensitivities."""
-    from pathfinder_sim.scenarios.loading import load_scenario
-    from pathfinder_sim.scenarios.matrices import paired_matrices
-
     matrices = paired_matrices(load_scenario("jfk-paper"))
     settings = list(itertools.product(range(3, 13), range(11), range(6)))
     return {

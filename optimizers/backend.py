@@ -72,6 +72,9 @@ class Solver:
             model.overspent.add(sum(model.offer[offer] for offer in offers) <= len(offers) - 1)
 
     def _run(self, model: Model) -> tuple[list[tuple[str, int]], float]:
+        if self.name == "highs":
+            # HiGHS refuses to run on one thread while an earlier caller's pool of more is alive.
+            highspy.Highs.resetGlobalScheduler(True)
         try:
             results = self._engine.solve(
                 model, load_solutions=False, timelimit=self._time_limit_s, options=self._options

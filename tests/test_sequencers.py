@@ -9,6 +9,7 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -259,6 +260,16 @@ def test_missing_scip_says_what_to_install(monkeypatch):
         monkeypatch.setattr(pyo.SolverFactory.get_class(interface), "available", lambda *_, **__: 0)
     with pytest.raises(InputError, match="pip install pyscipopt"):
         MinlpSequencer().solve(problem_of(0.5, np.ones((2, 2)), 2))
+
+
+def test_milp_runs_after_highs_was_used_with_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    earlier = highspy.Highs()
+    earlier.silent()
+    earlier.setOptionValue("threads", 2)
+    earlier.addVar(0, 1)
+    assert earlier.run() == highspy.HighsStatus.kOk
+    assert MilpSequencer().solve(problem_of(0.5, np.ones((2, 2)), 2)).objective == 0.75
 
 
 def test_impossible_constraints_are_reported():
