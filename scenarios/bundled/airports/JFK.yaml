@@ -129,7 +129,7 @@ routes:
   YVR: [GAYEL]
   YYZ: [GAYEL, COATE]
   # Assumed: as for its neighbours in south Florida.
-  PBI: [WAVEY]
+  PBI: [WAVEY, SHIPP, RBV]
   # Across the Atlantic: the fixes that such flights mainly file.
   AMS: [BETTE, MERIT, HAPIE, GREKI]
   CDG: [BETTE, MERIT, HAPIE, GREKI]
