@@ -42,8 +42,6 @@ def outcomes(
             no_trace = taxi_min.isna() & (delay_min.fillna(0) == 0) & (planned["clock_s"] != 0)
             cancelled |= (stamps["clock_s"] == 0) & stamps["day"].isna() & no_trace
 
-    if name == "actual_push_utc":
-        stamps["offset_s"] = stamps["offset_s"].fillna(0)
     # A delay gives the day as well as the time, so it comes before a bare clock time.
     by_clock = ~cancelled & (delay_min.isna() | stamps["day"].notna())
     stamps["day"] = stamps["day"].fillna(_nearest_days(stamps, planned, zones)).where(by_clock)

@@ -3,6 +3,7 @@
 import gzip
 import lzma
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import SpooledTemporaryFile
 from typing import IO, Literal
 
-from ...errors import InputError
+from ...errors import InputError, InputWarning
 from .text import is_text, open_file
 
 # A year of BTS On-Time data with every column is about 3 GB, and packs about ten to one.
@@ -126,8 +127,11 @@ class _Unpacker:
 
 
 def _check_sheet(blocks: Iterator[bytes], name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could exhaust the memory."""
-    height = width = 0
+    """Look for what the workbook's reader would hide, or choke on.
+
+    It loads a sheet as a full rectangle, so one far-off cell could exhaust the memory.
+    """
+    height = width = errors = 0
     tail = b""
     for block in blocks:
         if cells := _FILLED_CELL.findall(tail + block):
@@ -138,7 +142,11 @@ def _check_sheet(blocks: Iterator[bytes], name: str) -> None:
                 f"{name}: a sheet spans {height:,} rows by {width:,} columns, over the limit of "
                 f"{MAX_SHEET_CELLS:,} cells. Delete stray cells, or save the table as CSV."
             )
+        errors += block.count(b' t="e"')
         tail = block[-200:]
+    if errors:
+        message = f"{name}: {errors:,} cells hold an error such as #N/A, and were taken as empty."
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _column_number(letters: bytes) -> int:

@@ -102,7 +102,9 @@ class _Clock:
 
 
 def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?", text))
+    """Not a number that is a date: a spreadsheet's 41465.5, or 20130710."""
+    is_numeral = re.fullmatch(r"[-+−]?[\d.,'’ ]+(?:[eE][-+]?\d+)?", text)
+    return bool(is_numeral) and not read_stamp(text, "day-first").day
 
 
 def _numbers_are_clocks(table: Table) -> bool:

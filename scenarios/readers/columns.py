@@ -45,7 +45,6 @@ _HEADERS = {
 
 # The columns that can give a flight's time, best first.
 TIMES = ("scheduled", "scheduled_utc", "first_seen", "actual_push", "actual_push_utc")
-UTC_TIMES = ("scheduled_utc", "first_seen", "actual_push_utc")
 
 
 def option(name: str) -> str:

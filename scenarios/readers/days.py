@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ...errors import InputError, InputWarning
-from .columns import UTC_TIMES, option
+from .columns import option
 from .spelling import DAY_S, ORDERS, DateOrder, needs_order, read_stamp
 from .table import Table
 from .times import NAIVE, find_order, read_stamps, seconds, wall_clock
@@ -78,7 +78,10 @@ def choose_days(
     column = _date_column(table) if _date_column(table) in table else time
     unreadable = dates.isna() & (table.text(column) != "") & (table.text(time) != "")
     if days is None or days.first == datetime.date.min or dates.isna().all():
-        table.refuse(unreadable, column, "gives no valid date. Write dates as 2023-12-01.")
+        why = "is not a valid date. Write dates as 2023-12-01."
+        if column == "day":
+            why = "makes no valid date with the year and the month. Check those columns."
+        table.refuse(unreadable, column, why)
     table.warn(dates.isna(), "left out, as no date can be read.")
     if dates.isna().all():
         raise InputError(f"{table.name}: no row has both a date and a departure time. Add them.")
@@ -130,10 +133,6 @@ def _stamps(
     table: Table, time: str, zones: "pd.Series[Any]", order: DateOrder | None
 ) -> pd.DataFrame:
     stamps = read_stamps(table, time, order)
-    if time in UTC_TIMES:
-        stamps["offset_s"] = stamps["offset_s"].mask(
-            stamps["zone"] == "", stamps["offset_s"].fillna(0)
-        )
     stamps["day"] = stamps["day"].fillna(_written_days(table, order))
     stamps["local_date"] = _local_dates(stamps, zones)
     if "local_date" in table:
@@ -172,6 +171,9 @@ def _refuse_ambiguous(
 
 def _one_day(table: Table, days: Days | None) -> datetime.date:
     """The day of a table that has no dates: the one asked for, else the one in the file's name."""
+    if hint := [text for text in table.unused if re.search("dat[eu]|fecha", text, re.IGNORECASE)]:
+        message = f"{table.name}: all rows were put on one day. If '{hint[0]}' holds their dates,"
+        warnings.warn(f"{message} use {option('column date=HEADER')}.", InputWarning, stacklevel=2)
     if days and days.first == days.last:
         return days.first
     named = re.findall(r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", Path(table.name).name)

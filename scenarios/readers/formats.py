@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ MAX_ROWS = 50_000_000
 _BATCH_ROWS = 10_000
 # Matched in this letter case only: NAN is an airport.
 _MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
+# The no-break space, and the full-width letters and digits of East Asian keyboards.
+_PLAIN_FORMS = {0xA0: 0x20} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 class NoHeaderError(InputError):
@@ -49,6 +52,7 @@ class _Reader:
     row_count: int = 0
     headers: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
+    semicolons: bool = False
     parts: list[str] = field(default_factory=list)
     # What was passed over: how many of our columns it had, its name, and why.
     faults: list[tuple[int, str, str]] = field(default_factory=list)
@@ -64,7 +68,10 @@ class _Reader:
         elif member.kind == "parquet":
             self._read_parquet(member)
         else:
-            self.faults.append((0, member.name, "is not CSV, TSV, xlsx, Parquet, zip or gzip."))
+            fault = (
+                "has zero bytes in it, so it is not text, and is not xlsx, Parquet, zip or gzip."
+            )
+            self.faults.append((0, member.name, fault))
 
     def read_frame(self, frame: pd.DataFrame) -> None:
         if any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -87,7 +94,7 @@ class _Reader:
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=2)
         cells = pa.concat_tables(self.batches).to_pandas()
-        return Table(self.name, cells, self.headers, self.unused)
+        return Table(self.name, cells, self.headers, self.unused, self.semicolons)
 
     def _accept(self, name: str, header: Sequence[str]) -> dict[str, int]:
         """Return our columns' positions, or nothing if this is not a table that we can use."""
@@ -108,6 +115,7 @@ class _Reader:
     def _read_text(self, text: Splitter) -> None:
         title, header, below = find_header(text.rows(), self.layout)
         if found := self._accept(text.name, header):
+            self.semicolons |= text.separator == ";"
             body, part = Body(title, header), f"{text.name}, line"
             self._add_rows(part, found, body, below)
             for lines, columns in text.blocks(header, list(found.values())):
@@ -201,6 +209,8 @@ def _text(value: object) -> str:
     """Write a typed cell as a person would, so that one parser serves every format."""
     if isinstance(value, str):
         text = unguard(value.strip().lstrip("\ufeff")).strip()
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS)
         return "" if text in _MISSING else text
     if isinstance(value, float | np.floating):
         return np.format_float_positional(value, trim="-")

@@ -22,6 +22,7 @@ __all__ = ["Closure", "read_closures"]
 # Routine reports are hourly, so this leaves room for a late one but not for a missing one.
 REPORT_HOLDS_MIN = 90
 
+_SHOWN = "%Y-%m-%d %H:%M %Z"
 _LAYOUT = Layout(
     headers={
         "station": ["station_id"],
@@ -31,8 +32,16 @@ _LAYOUT = Layout(
         "fix": ["where", "fix_or_gate", "fix/gate", "name"],
         "gate": [],
         "date": ["day"],
-        "start": ["start_min", "start_minutes", "start_time", "start_local", "from", "begin"],
-        "end": ["end_min", "end_minutes", "end_time", "end_local", "to", "until"],
+        "start": [
+            "start_min",
+            "start_minutes",
+            "start_time",
+            "start_local",
+            "start_utc",
+            "from",
+            "begin",
+        ],
+        "end": ["end_min", "end_minutes", "end_time", "end_local", "end_utc", "to", "until"],
     },
     needs=["valid", "start"],
     mend="Give an ASOS table with `valid` and `wxcodes`, raw METAR lines, "
@@ -58,7 +67,13 @@ def read_closures(
     if start.utcoffset() is None:
         raise InputError(f"The start {start} needs a time zone, to place the weather in {path}.")
     timezone = check_timezone(timezone)
-    start = start.astimezone(datetime.UTC)
+    start, local = start.astimezone(datetime.UTC), start.astimezone(ZoneInfo(timezone))
+    midnight = datetime.datetime.combine(
+        local + datetime.timedelta(days=1), datetime.time(), local.tzinfo
+    )
+    end_min = (
+        (midnight - start).total_seconds() / 60 if duration_min is None else max(duration_min, 1)
+    )
     try:
         table = read_table(path, _LAYOUT)
     except NoHeaderError:
@@ -67,10 +82,16 @@ def read_closures(
     else:
         order = date_order or find_order(table, ["valid", "date", "start", "end"])
         if "start" in table:
-            return read_closure_table(table, start, timezone, order)
+            closures = read_closure_table(table, start, timezone, order)
+            if not any(one.end_min > 0 and one.start_min < end_min for one in closures):
+                message = (
+                    f"{path}: no closure falls in the {end_min:,.0f} minutes from {local:{_SHOWN}}."
+                )
+                warnings.warn(f"{message} Check the dates and times.", InputWarning, stacklevel=2)
+            return closures
         reports = read_archive(table, order)
     observed = _timeline(_of_station(reports, station, str(path)), start)
-    _check_cover(observed, start, duration_min, timezone, str(path))
+    _check_cover(observed, local, end_min, str(path))
     return _spells(observed)
 
 
@@ -109,32 +130,26 @@ def _spells(observed: dict[float, Report]) -> list[Closure]:
 
 
 def _check_cover(
-    observed: dict[float, Report],
-    start: datetime.datetime,
-    duration_min: float | None,
-    timezone: str,
-    name: str,
+    observed: dict[float, Report], local: datetime.datetime, end_min: float, name: str
 ) -> None:
     """Time with no report would pass for clear weather, so refuse much of it and count a little."""
-    local = start.astimezone(ZoneInfo(timezone))
-    midnight = local.replace(hour=0, minute=0, second=0, microsecond=0) + datetime.timedelta(days=1)
-    end_min = duration_min or (midnight - start).total_seconds() / 60
     relevant = [minute for minute in observed if -REPORT_HOLDS_MIN < minute < end_min]
     spans = pairwise([-REPORT_HOLDS_MIN, *relevant, end_min])
     gaps = [(max(last + REPORT_HOLDS_MIN, 0), following) for last, following in spans]
     gaps = [(first, last) for first, last in gaps if first < last]
     unknown_min = sum(last - first for first, last in gaps)
-    if not relevant or (duration_min and unknown_min > duration_min / 2):
+    if not relevant or unknown_min > end_min / 2:
         times = [f"{report.time:%Y-%m-%d %H:%M}" for report in observed.values()]
         held = f"Its reports run from {times[0]} to {times[-1]} UTC" if times else "It has none"
         raise InputError(
             f"{name}: has no reports for {unknown_min:,.0f} of the {end_min:,.0f} minutes from "
-            f"{local:%Y-%m-%d %H:%M %Z}. {held}. Give observations that cover the scenario."
+            f"{local:{_SHOWN}}. {held}. Give observations that cover the scenario."
         )
     notes = []
     if gaps:
-        first = (start + datetime.timedelta(minutes=gaps[0][0])).astimezone(local.tzinfo)
-        notes.append(f"no report covers {unknown_min:,.0f} minutes (first at {first:%H:%M %Z})")
+        first = local.astimezone(datetime.UTC) + datetime.timedelta(minutes=gaps[0][0])
+        since = f"{first.astimezone(local.tzinfo):%H:%M %Z}"
+        notes.append(f"no report covers {unknown_min:,.0f} minutes (the first at {since})")
     if deaf := sum("TSNO" in observed[m].text and not observed[m].thunder for m in relevant):
         notes.append(f"{deaf} of the reports could not detect thunder (TSNO)")
     for note in notes:

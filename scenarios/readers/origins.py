@@ -20,8 +20,8 @@ def airport_code(text: str) -> str:
     """The usual code for a cell: `kjfk`, BTS's `12478` and `New York (JFK)` are all JFK."""
     if number := whole(text):
         return CODE_BY_BTS_ID.get(number, number)
-    bracketed = re.search(r"\((\w{3,4})\)$", text)
-    return canonical_code(bracketed[1] if bracketed and find_airport(bracketed[1]) else text)
+    found = re.search(r"(?:^|\()(\w{3,4})[).]$", text)
+    return canonical_code(found[1] if found and find_airport(found[1]) else text)
 
 
 def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Series[Any]":
@@ -56,7 +56,9 @@ def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Ser
             f"{table.name}: has no flight from {', '.join(absent)}. It holds {holds}. "
             f"Choose with {option('airport')}."
         )
-    unknown = {code: "" for code in held.index if re.fullmatch(r"1\d{4}", code)}
+    # A code that is no airport's may be a slip for one that was asked for, so it gets counted.
+    all_real = all(map(find_airport, wanted))
+    unknown = {code: "" for code in held.index if all_real and not find_airport(code)}
     return origins.map({"": ""} | unknown | spelt).dropna()
 
 

@@ -22,7 +22,9 @@ MAX_TITLE_ROWS = 100
 _BLOCK_CHARS = 4_000_000
 _BLANK = " \t\xa0-=:\x1a"  # Spaces, the strokes of a ruled line, and the old end-of-file mark.
 _SEPARATORS = ",;\t|"
-_REMARK = re.compile(r"\W*(?:#(?:\D|$)|[a-z][a-z ()]*: |source:|(?:grand |sub)?totals?\b)", re.I)
+_REMARK = re.compile(
+    r"\W*(?:#(?!\d|[A-Z/0]+[!?]|N/A)|[a-z][a-z ()]*: |source:|(?:grand |sub)?totals?\b)", re.I
+)
 
 Rows = Iterator[tuple[int, list[Any]]]
 
@@ -136,10 +138,10 @@ class Body:
                 yield pick(row)
 
     def warn(self, name: str, unit: str) -> None:
-        """Count the rows that were left out or filled in. A comment or a credit is no loss."""
-        lost = [n for n, text in self.remarks if not text.casefold().startswith(("source:", "#"))]
+        """Count the rows that were left out or filled in. BTS's credit is no loss."""
+        lost = [line for line, text in self.remarks if not text.casefold().startswith("source:")]
         for found, what in (
-            (lost, "left out as a note or a total."),
+            (lost, "left out as a comment, a note or a total."),
             (self.short, "fewer cells than the header, so the last columns were taken as empty."),
         ):
             if found:

@@ -83,7 +83,7 @@ def _usable(table: Table, time: str, stamps: pd.DataFrame) -> Table:
     table.refuse_long_rows()
     stamps = stamps.loc[table.cells.index]
     no_origin, no_time = stamps["origin"] == "", table.text(time) == ""
-    table.warn(no_origin, "left out, as the origin is empty or an unknown airport number.")
+    table.warn(no_origin, "left out, as the origin is empty or not an airport that we know.")
     table.warn(no_time & ~no_origin, f"left out, as {table.headers[time]} is empty.")
     usable = ~no_origin & ~no_time
     if not usable.any():
@@ -105,7 +105,7 @@ def _flights(
     table: Table, time: str, stamps: pd.DataFrame, order: DateOrder | None
 ) -> pd.DataFrame:
     if not time.startswith("scheduled"):
-        stamps = _stand_in(table, time, stamps)
+        stamps = _stand_in(table, time, stamps, order)
     zones = stamps["timezone"]
     stamps = stamps.assign(utc=instants(table, time, stamps, zones))
     if _is_plain_time(table, time):
@@ -126,7 +126,9 @@ def _is_plain_time(table: Table, time: str) -> bool:
     return fold(table.headers[time]) == "departuretime" and "delay_min" not in table
 
 
-def _stand_in(table: Table, time: str, stamps: pd.DataFrame) -> pd.DataFrame:
+def _stand_in(
+    table: Table, time: str, stamps: pd.DataFrame, order: DateOrder | None
+) -> pd.DataFrame:
     """Work back to scheduled times in a file that has only actual ones."""
     if _is_plain_time(table, time):
         return stamps
@@ -137,10 +139,7 @@ def _stand_in(table: Table, time: str, stamps: pd.DataFrame) -> pd.DataFrame:
     table.warn(delay_min.isna(), f"no scheduled time is given, so {header} stands in for it.")
     clock_s = stamps["clock_s"] - delay_min.fillna(0) * 60
     # BTS's date is that of the schedule, even if the flight left after midnight.
-    is_bare = (
-        read_stamps(table, time, ORDERS[0])["day"].isna()
-        & read_stamps(table, time, ORDERS[1])["day"].isna()
-    )
+    is_bare = read_stamps(table, time, order)["day"].isna()
     return stamps.assign(clock_s=clock_s.mask(is_bare & delay_min.notna(), clock_s % DAY_S))
 
 
@@ -148,6 +147,8 @@ def _warn_of_misspelt_headers(table: Table) -> None:
     unused = {fold(header): header for header in table.unused}
     for name in _EASILY_LOST:
         near = difflib.get_close_matches(fold(name), unused, n=1, cutoff=0.8)
+        if name == "origin":
+            near += [text for text in unused if text.startswith("orig")]
         if near and name not in table:
             warnings.warn(
                 f"{table.name}: the column '{unused[near[0]]}' was ignored. If it means {name}, "

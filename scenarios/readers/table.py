@@ -51,12 +51,14 @@ class Layout:
         """Say why a row of headers will not do, if it will not."""
         found = self.match(header)
         named = [text.strip()[:40] for text in header if text.strip()]
+        if not named:
+            return "is empty. Check that it is the right file."
         for name, text in (self.chosen or {}).items():
             if name not in found:
                 return f"has no column '{text}' to use as {name}. {suggest(text, named)}"
         if not any(name in found for name in self.needs):
             listed = ", ".join(named[:12]) + (", ..." if len(named) > 12 else "")
-            return f"has {f'the columns {listed}' if named else 'no header row'}. {self.mend}"
+            return f"has the columns {listed}. {self.mend}"
         folded = [fold(text) for text in header]
         for name, place in found.items():
             if folded.count(folded[place]) > 1 and name not in (self.chosen or {}):
@@ -71,12 +73,14 @@ class Table:
     `cells` has a categorical column for each name found, and four of its own: `_part` and `_line`
     (where the row is), `_title` (the text above its header) and `_extra` (cells past the header).
     `headers` gives each name's header in the file, and `unused` the file's other headers.
+    `semicolons` tells that the file comes from where the comma is the decimal mark.
     """
 
     name: str
     cells: pd.DataFrame
     headers: Mapping[str, str]
     unused: Sequence[str]
+    semicolons: bool
 
     def __contains__(self, name: str) -> bool:
         return name in self.headers

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,17 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CODE_PAGES = [
+    "cp1251",
+    "cp1252",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+]
 _BLOCK_BYTES = 1 << 20
 
 
@@ -53,9 +65,10 @@ def open_file(path: str | Path, *, limit_bytes: int) -> Iterator[IO[bytes]]:
 @contextmanager
 def decoded(stream: IO[bytes], name: str) -> Iterator[IO[str]]:
     """Give a seekable stream as text, from its start, and leave the stream open."""
-    encoding = _encoding(stream, name)
+    encoding, guessed = _encoding(stream, name)
     stream.seek(0)
-    text = io.TextIOWrapper(stream, encoding)
+    # A guessed encoding has been warned of, so a byte that does not fit it need not stop the read.
+    text = io.TextIOWrapper(stream, encoding, "replace" if guessed else "strict")
     try:
         yield text
     except UnicodeError:
@@ -73,12 +86,13 @@ def is_text(stream: IO[bytes]) -> bool:
     return b"\0" not in head or _wide_encoding(head) is not None
 
 
-def _encoding(stream: IO[bytes], name: str) -> str:
+def _encoding(stream: IO[bytes], name: str) -> tuple[str, bool]:
+    """The encoding, and whether it is a guess."""
     if not is_text(stream):
-        raise InputError(f"{name}: is not a text file. Save it as UTF-8 text.")
+        raise InputError(f"{name}: has zero bytes in it, so it is not text. Save it as UTF-8 text.")
     stream.seek(0)
     if wide := _wide_encoding(stream.read(4096)):
-        return wide
+        return wide, False
     stream.seek(0)
     decoder = codecs.getincrementaldecoder("utf-8")()
     while True:
@@ -86,9 +100,12 @@ def _encoding(stream: IO[bytes], name: str) -> str:
         try:
             decoder.decode(block, final=not block)
         except UnicodeDecodeError as error:
-            return _code_page(error.object, name)
+            guess = _guess(error.object)
+            message = f"{name}: is not valid UTF-8, and was read as {guess}. If names look wrong,"
+            warnings.warn(f"{message} save it as UTF-8.", InputWarning, stacklevel=2)
+            return guess, True
         if not block:
-            return "utf-8-sig"
+            return "utf-8-sig", False
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -102,20 +119,17 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _code_page(block: bytes, name: str) -> str:
+def _guess(block: bytes) -> str:
+    """The likeliest encoding of bytes that are not valid UTF-8."""
     from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 
-    sample = b"\n".join([line for line in block.splitlines() if not line.isascii()][:200])
+    sample = b" ".join(re.findall(rb"[\x80-\xff][@-\xff]*", block)[:500])
+    as_utf8 = sample.decode("utf-8", "replace")
+    stray = as_utf8.count("\ufffd")
+    if block.startswith(codecs.BOM_UTF8) or sum(ord(c) > 127 for c in as_utf8) > 3 * stray:
+        return "utf-8-sig"
     # Lone accented letters are too little for a detector, and nearly always Western European.
-    longest_run = max(map(len, sample.translate(bytes(128) + b"x" * 128).split(b"\0")))
-    best = from_bytes(sample).best() if longest_run > 3 else None
-    encoding = best.encoding if best else "cp1252"
-    if "\ufffd" in sample.decode(encoding, "replace"):
-        encoding = "latin-1"
-    warnings.warn(
-        f"{name}: is not UTF-8, so it was read as {encoding}. "
-        "If names look wrong, save it as UTF-8.",
-        InputWarning,
-        stacklevel=2,
-    )
-    return encoding
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

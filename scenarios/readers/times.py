@@ -58,7 +58,8 @@ def read_stamps(
 ) -> pd.DataFrame:
     """Read a column into the fields of `Stamp`, with NaT or NaN for what a cell does not give.
 
-    `plain` rules out clock times written as decimals.
+    Times are in UTC if the column's name or header says so. `plain` rules out clock times
+    written as decimals.
     """
     codes, distinct = pd.factorize(table.text(name))
     texts = distinct.tolist()
@@ -71,6 +72,9 @@ def read_stamps(
         # Among dates with times, spreadsheets write midnight as the bare date.
         bare = np.array([read_stamp(f"{text} 0:00", order).clock_s == 0 for text in texts])
         stamps.loc[bare & stamps["day"].notna() & stamps["clock_s"].isna(), "clock_s"] = 0
+    in_utc = re.search("utc|gmt|zulu", table.headers.get(name, ""), re.IGNORECASE)
+    if in_utc or name.endswith("_utc") or name == "first_seen":
+        stamps.loc[stamps["offset_s"].isna() & (stamps["zone"] == ""), "offset_s"] = 0
     return stamps.take(codes).set_axis(table.cells.index)
 
 
@@ -79,7 +83,7 @@ def instants(
 ) -> "pd.Series[Any]":
     """Turn stamps into UTC, warning of clock times that daylight saving skips or repeats."""
     wall = stamps["day"] + seconds(stamps["clock_s"])
-    result = (wall - seconds(stamps["offset_s"])).dt.tz_localize("UTC").astype(UTC)
+    result: pd.Series[Any] = (wall - seconds(stamps["offset_s"])).dt.tz_localize("UTC").astype(UTC)
     local = stamps["offset_s"].isna() & wall.notna()
     closer = []
     for zone, times in wall[local].groupby(zones[local]):

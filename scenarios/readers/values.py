@@ -20,12 +20,14 @@ def numbers(table: Table, name: str) -> "pd.Series[float]":
     telling = (text for text in texts if not _EITHER_WAY.fullmatch(text))
     marks = {found[1] for text in telling if (found := re.search(r"([.,])\d+$", text))}
     if not marks:
+        doubtful = "[.,]" if table.semicolons else ","
         table.refuse(
-            table.map(name, lambda text: "," in text, bool),
+            table.map(name, lambda text: bool(re.search(doubtful + r"\d", text)), bool),
             name,
-            "could have a decimal comma or a thousands comma. Write it without the comma.",
+            "could have a decimal mark or a thousands mark. Write it as 1234 or 1.2340.",
         )
-    values = table.map(name, lambda text: _number(text, marks == {","}), float)
+    unit = r"\s*min(?:ute)?s?$" if name.endswith("_min") else ""
+    values = table.map(name, lambda text: _number(re.sub(unit, "", text), marks == {","}), float)
     table.refuse(values.isna() & (table.text(name) != ""), name, "is not a number. Correct it.")
     return values
 
@@ -46,6 +48,8 @@ def flags(table: Table, name: str) -> "pd.Series[float]":
 
 def whole(text: str) -> str | None:
     """Return the digits of a whole number, however it was saved: `905`, `905.0` or `1,230`."""
+    if re.fullmatch(r"\d(?:\.\d+)?E\+0\d", text, re.IGNORECASE) and float(text).is_integer():
+        return f"{float(text):.0f}"
     found = re.fullmatch(r"(\d+|[1-9][,.\s'’]\d{3})(?:[.,]0{1,2}|[.,]0{4,})?", text, re.ASCII)
     found = found or re.fullmatch(r"(\d+)[.,]0+", text, re.ASCII)
     return re.sub(r"\D", "", found[1]) if found else None

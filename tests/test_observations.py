@@ -1,0 +1,197 @@
+"""Observed weather and closure tables. Minute 0 is 12:00 in New York, which is 16:00 UTC."""
+
+import csv
+import datetime
+
+import pytest
+
+from pathfinder_sim.errors import InputError, InputWarning
+from pathfinder_sim.scenarios.readers.observations import read_closures
+
+pytestmark = pytest.mark.filterwarnings("error")
+START = datetime.datetime(2013, 7, 10, 16, tzinfo=datetime.UTC)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def spells(*lines, start=START, duration_min=120, **options):
+        (path := tmp_path / "weather").write_text("\n".join(lines) + "\n")
+        found = read_closures(
+            path, start=start, timezone="America/New_York", duration_min=duration_min, **options
+        )
+        return [(one.where, one.start_min, one.end_min) for one in found]
+
+    return spells
+
+
+def metar(time, weather="", after="", station="KLGA"):
+    return f"{station} {time}Z 21016KT 7SM {weather} SCT040CB 28/22 A2989 {after}"
+
+
+def test_thunder_lasts_until_a_report_without_it_in_either_order(read):
+    lines = [
+        "METAR " + metar("101551"),
+        "SPECI " + metar("101623", "-TSRA", "RMK AO2 TSB17"),
+        metar("101651", "+TSRA BR") + "=",
+        metar("101710", "-RA", "RMK AO2 TSE05"),
+        metar("101751", "VCTS"),
+    ]
+    assert read(*lines) == read(*reversed(lines)) == [(None, 23, 70), (None, 111, 201)]
+
+
+@pytest.mark.parametrize(
+    "after",
+    ["RMK TSB17E48", "RMK TS DSNT W", "RETS", "RETSRA NOSIG", "TEMPO 3000 TSRA", "\n   RMK TS W"],
+)
+def test_remarks_trends_and_recent_weather_are_not_thunder(read, after):
+    assert read(metar("101551", after=after), metar("101651")) == []
+
+
+@pytest.mark.parametrize(
+    "weather",
+    ["TS", "VCTS", "+TSRAGR", "BR -TSRA", "-SHRA VCTS", "XYZ1 TSRA", "\n  TSRA", "VCTSSH"],
+)
+def test_kinds_of_thunder(read, weather):
+    assert read(metar("101600", weather), metar("101700")) == [(None, 0, 60)]
+
+
+def test_a_correction_wins_and_a_forecast_is_left_out(read):
+    assert read("METAR COR " + metar("101600"), metar("101600", "TS")) == []
+    with pytest.warns(InputWarning, match=r"1 row \(line 2\): left out as not a METAR"):
+        assert (
+            read(
+                metar("101551"),
+                metar("101651").replace("KLGA", "TAF KLGA").replace("7SM", "7SM TSRA"),
+                metar("101700"),
+            )
+            == []
+        )
+
+
+def test_a_gap_ends_a_spell_and_is_counted(read):
+    with pytest.warns(InputWarning, match="no report covers 30 minutes"):
+        spells = read(
+            metar("101600", "TS"), metar("101800", "TS"), metar("101830"), duration_min=180
+        )
+    assert spells == [(None, 0, 90), (None, 120, 150)]
+
+
+def test_a_dead_thunder_sensor_is_counted(read):
+    with pytest.warns(InputWarning, match="TSNO"):
+        assert read(metar("101551", after="RMK AO2 TSNO"), metar("101651")) == []
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [metar("091551"), metar("111551")],
+        ["2013/06/10 15:51", metar("101551")],
+        ["201207101551 METAR " + metar("101551")],
+        ["KLGA 101551Z NIL", "KLGA 101651Z NIL"],
+        ["station,valid,wxcodes", "LGA,2014-07-10 15:51,M"],
+    ],
+)
+def test_other_days_are_not_clear_weather(read, lines):
+    with pytest.raises(InputError, match="has no reports for 120 of the 120 minutes"):
+        read(*lines)
+
+
+def test_the_month_and_year_turn(read):
+    start = datetime.datetime(2014, 1, 1, tzinfo=datetime.UTC)
+    assert read(metar("312351", "TS"), metar("010051"), start=start) == [(None, -9, 51)]
+    with pytest.raises(InputError, match="more than a month"):
+        read(*(metar(f"{day % 30 + 1:02}1600") for day in range(45)))
+
+
+def test_several_stations(read):
+    lines = [metar("101600", "TS"), metar("101600", station="KJFK"), metar("101700")]
+    with pytest.raises(InputError, match=r"LGA \(2\), JFK \(1\).*`station`"):
+        read(*lines)
+    assert read(*lines, station="lga") == [(None, 0, 60)]
+    with pytest.raises(InputError, match="no report from EWR"):
+        read(*lines, station="EWR")
+
+
+@pytest.mark.parametrize("header", ["presentwx", "wxcodes"])
+def test_mesonet_tables(read, header):
+    rows = [f"station,valid,{header}", "LGA,2013-07-10 16:10,-TSRA BR", "LGA,2013-07-10 16:51,M"]
+    assert read("#DEBUG: Format Typ    -> comma", *rows, duration_min=51, station="KLGA") == [
+        (None, 10, 51)
+    ]
+
+
+def test_a_mesonet_table_in_local_time(read):
+    rows = ["LGA,2013-07-10 12:00,TS", "LGA,2013-07-10 12:51,M"]
+    zone = "#DEBUG: Time Zone     -> America/New_York"
+    assert read(zone, "station,valid,wxcodes", *rows) == [(None, 0, 51)]
+    with pytest.warns(InputWarning, match="2 rows.*not that of the METAR"):
+        spells = read(
+            "station,valid,wxcodes,metar",
+            f"{rows[0]},{metar('101600', 'TS')}",
+            f"{rows[1]},{metar('101651')}",
+        )
+    assert spells == [(None, 0, 51)]
+    with pytest.raises(InputError, match="says nothing of thunder"):
+        read("station,valid,tmpf", "LGA,2013-07-10 16:00,80")
+
+
+@pytest.mark.parametrize(
+    ("lines", "span"),
+    [
+        (["fix,start,end", "WAVEY,-10,150.5"], (-10, 150.5)),
+        (["Gate;Start (min);End (min)", "WAVEY;10,5;1 200"], (10.5, 1200)),
+        (["fix,start,end", "WAVEY,12:30,1:15 PM"], (30, 75)),
+        (["fix,start,end", "WAVEY,0930,1300"], (-150, 60)),
+        (["fix,start,end", "WAVEY,13:00,00:30"], (60, 750)),
+        (["fix,start,end", "WAVEY,2013-07-10 13:00,2013-07-10T18:00Z"], (60, 120)),
+        (["fix,start,end", "WAVEY,41465.5,41465.75"], (0, 360)),
+        (["fix,start (UTC),end (UTC)", "WAVEY,16:30,17:00"], (30, 60)),
+        (["fix,date,from,to", "WAVEY,10 Jul 2013,12:00,24:00"], (0, 720)),
+    ],
+)
+def test_a_table_of_closures(read, lines, span):
+    assert read(*lines) == [("WAVEY", *span)]
+
+
+def test_closures_after_midnight_and_on_other_days_are_announced(read):
+    evening = START + datetime.timedelta(hours=11)
+    with pytest.warns(InputWarning, match="next day"):
+        assert read("fix,start,end", "WAVEY,00:30,01:00", start=evening) == [("WAVEY", 90, 120)]
+    with pytest.warns(InputWarning, match="no closure falls"):
+        read("fix,start,end", "WAVEY,2013-07-11 12:00,2013-07-11 13:00")
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("WAVEY,1700,1830", "minutes or a clock time"),
+        ("WAVEY,30,10", "not after the start"),
+        ("WAVEY,30,", "is empty"),
+        (",10,30", "is empty"),
+        ("WAVEY,soon,30", "not a time"),
+        ("WAVEY,07/10/2013 12:00,07/10/2013 13:00", "day or the month"),
+    ],
+)
+def test_a_bad_closure_is_named(read, row, cause):
+    with pytest.raises(InputError, match=f"line 2: .*{cause}"):
+        read("fix,start,end", row)
+
+
+def test_an_unknown_file_says_what_is_accepted(read):
+    with pytest.raises(InputError, match="raw METAR lines"):
+        read("a,b", "1,2")
+
+
+def test_a_real_archive_against_its_own_weather_codes(shared, tmp_path):
+    path = shared / "data" / "weather" / "iem_asos_lga_2013-06_07.csv"
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    options = {"start": START, "timezone": "America/New_York"}
+    spells = read_closures(path, **options)
+    minutes = [
+        (datetime.datetime.fromisoformat(r["valid"]) - START).total_seconds() / 60 for r in rows
+    ]
+    inside = [any(s.start_min <= minute < s.end_min for s in spells) for minute in minutes]
+    assert inside == ["TS" in row["presentwx"] for row in rows]
+    assert sum(inside) == 27
+    (raw := tmp_path / "raw").write_text("".join(f"{r['valid']} {r['metar']}\n" for r in rows))
+    assert read_closures(raw, **options) == spells
