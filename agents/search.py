@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -207,6 +207,9 @@ def _look_up(policy: object, plan: object, eligible: Sequence[Departure]) -> lis
         raise InputError(f"{source} returned {plan!r:.80}. Return OfferPlan(list of flight names).")
     if not (isinstance(plan.delay_min, Real) and 0 <= plan.delay_min < math.inf):
         raise InputError(f"{source} gave a delay_min of {plan.delay_min!r}. It must be 0 or more.")
+    numbers = [*plan.values, plan.objective or 0.0] if isinstance(plan.values, Iterable) else [None]
+    if not (all(isinstance(one, Real) for one in numbers) and isinstance(plan.initiator, str)):
+        raise InputError(f"{source}: values and objective must be numbers, and initiator text.")
     left = {departure.flight.name: departure for departure in eligible}
     asked = []
     for name in plan.flights:
