@@ -1,0 +1,119 @@
+"""The simulator's speed, as ratios within one run: `python benchmarks/simulator.py`."""
+
+import gc
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import mesa
+import pandas as pd
+import simpy
+
+import pathfinder_sim as ps
+from pathfinder_sim.scenarios.outcome import simulate
+
+FLIGHTS = 1004
+ROUNDS = 9
+DAYS_A_ROUND = 20
+
+
+class BareFlight(mesa.Agent):
+    def fly(self, clock, push_min):
+        yield clock.timeout(push_min + 10 * self.random.random())
+        yield clock.timeout(1.5)
+
+
+def bare_day(replication):
+    """The floor: one Mesa agent, one taxi timeout and one runway timeout a flight."""
+    model, clock = mesa.Model(rng=replication), simpy.Environment()
+    for push_min in range(FLIGHTS):
+        clock.process(BareFlight(model).fly(clock, push_min))
+    clock.run()
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)  # Or Mesa 3.3 would keep it for ever.
+
+
+def storm_days(policy, days):
+    """The bundled day, repeated with its storms. A run builds the model, runs it and sums it up."""
+    scenario = ps.load_scenario("n90-storm-day", {"atc.policy": policy})
+    if days > 1:
+        day = ps.read_schedule(scenario.schedule.file, airport="all")
+        later = [
+            day.assign(
+                flight=day["flight"] + f"/{n}",
+                scheduled_utc=day["scheduled_utc"] + pd.Timedelta(days=n),
+            )
+            for n in range(days)
+        ]
+        weather = EveryDay(scenario.weather.storm, days)
+        schedule = {"file": pd.concat(later), "date": "all"}
+        scenario = ps.load_scenario(scenario, {"schedule": schedule, "weather.model": weather})
+    return partial(simulate, ps.prepare(scenario), 0)
+
+
+class EveryDay:
+    """Fresh storms in the same hours of each day."""
+
+    def __init__(self, storm, days):
+        self.storm, self.days = storm, days
+
+    def changes(self, sky):
+        for day in range(self.days):
+            one_day = replace(sky, generator=partial(sky.generator, day))
+            for change in self.storm.changes(one_day):
+                yield change._replace(time_min=change.time_min + 1440 * day)
+
+
+def seconds_a_run(job, runs):
+    gc.collect()
+    start = time.process_time()
+    for replication in range(runs):
+        job(replication)
+    return (time.process_time() - start) / runs
+
+
+def help_seconds():
+    start = time.perf_counter()
+    script = Path(sys.executable).with_name("pathfinder-sim")
+    subprocess.run([script, "--help"], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def main():
+    warnings.simplefilter("ignore", ps.InputWarning)
+    jobs = {
+        "floor": (bare_day, DAYS_A_ROUND),
+        "queue-order": (storm_days("queue-order", 1), DAYS_A_ROUND),
+        "atc": (storm_days("atc", 1), DAYS_A_ROUND),
+        "ten days": (storm_days("queue-order", 10), DAYS_A_ROUND // 10),
+    }
+    rounds = [{name: seconds_a_run(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
+    print(f"Python {sys.version.split()[0]}, Mesa {mesa.__version__}, median of {ROUNDS} rounds")
+    for name in ("floor", "queue-order", "atc"):
+        seconds = statistics.median(one[name] for one in rounds)
+        print(
+            f"{name:<12}{seconds * 1000:7.1f} ms a day {FLIGHTS / seconds:10,.0f} flights a second"
+        )
+
+    def ratio(top, bottom):
+        return statistics.median(one[top] / one[bottom] for one in rounds)
+
+    figures = [
+        ("queue-order / floor", ratio("queue-order", "floor"), 4),
+        ("atc / queue-order", ratio("atc", "queue-order"), 2.5),
+        ("ten days / one day", ratio("ten days", "queue-order"), 12),
+        ("--help, seconds", statistics.median(help_seconds() for _ in range(5)), 0.5),
+    ]
+    for name, figure, target in figures:
+        print(
+            f"{name:<22}{figure:6.2f}  at most {target}: {'met' if figure <= target else 'MISSED'}"
+        )
+    return any(figure > target for _, figure, target in figures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
