@@ -49,7 +49,7 @@ def _explain(fault: ErrorDetails, schema: type[BaseModel], key: KeyPath) -> str:
 
 
 def _nearest_key(schema: type[BaseModel], key: KeyPath) -> str:
-    known = list(_keys(schema))
+    known = list(schema_keys(schema))
     siblings = [
         other[-1]
         for other in known
@@ -66,13 +66,13 @@ def _nearest_key(schema: type[BaseModel], key: KeyPath) -> str:
     return suggest(key[-1], siblings)
 
 
-def _keys(annotation: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
+def schema_keys(annotation: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
     """Yield every key of a schema, with "*" for a name or an index of the user's choosing."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         for name, field in annotation.model_fields.items():
             yield (*path, name)
-            yield from _keys(field.annotation, (*path, name))
+            yield from schema_keys(field.annotation, (*path, name))
     else:
         inner = (*path, "*") if get_origin(annotation) in (dict, tuple, list) else path
         for argument in get_args(annotation):
-            yield from _keys(argument, inner)
+            yield from schema_keys(argument, inner)
