@@ -1,6 +1,7 @@
 """One run of a result, arranged for drawing: its local clock, its spells and its queues."""
 
 from collections import defaultdict
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,20 @@ from ...errors import InputError
 from ...scenarios.results import Results
 
 DAY_MIN = 24 * 60
+_STAGE_KEYS = ("start", "schedule", "airports")
 
 
 class Episode:
     """The rows of one run. With no `run`, it is the first that finished."""
 
     def __init__(self, results: Results, run: int | None = None) -> None:
-        self.run = _checked(results, run)
-        self.totals = self._rows(results.runs).iloc[0]
-        self.flights = self._rows(results.flights)
-        self.offers = self._rows(results.offers)
-        self.probes = self._rows(results.probes)
-        self.fixes = self._rows(results.fixes)
-        self.weather = self._rows(results.weather)
+        run = _drawable(results, run)
+        self.totals = results.table("runs", run).iloc[0]
+        self.flights = results.table("flights", run)
+        self.offers = results.table("offers", run)
+        self.probes = results.table("probes", run)
+        self.fixes = results.table("fixes", run)
+        self.weather = results.table("weather", run)
         manifest = results.manifest
         self.timezone: str = manifest["timezone"]
         self.start = pd.Timestamp(manifest["start"]).tz_convert(self.timezone)
@@ -64,9 +66,6 @@ class Episode:
         moment = self.start + pd.Timedelta(minutes=time_min)
         return moment.strftime("%d %b %H:%M" if self.end_min > DAY_MIN else "%H:%M")
 
-    def _rows(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["run"] == self.run]
-
     def _end_min(self) -> float:
         """A run goes on for hours after its last flight has gone, and that is not worth showing."""
         flights, duration_min = self.flights, float(self.totals["duration_min"])
@@ -76,10 +75,16 @@ class Episode:
         return min(float(last_min) + 5, duration_min)
 
 
-def _checked(results: Results, run: int | None) -> int:
-    kept = results.flights["run"].unique().tolist()
-    if not kept:
-        raise InputError("these results keep only each run's totals. Run one scenario to draw it.")
-    if run is not None and run not in kept:
-        raise InputError(f"run: there is no finished run {run!r}. See the `runs` table.")
-    return int(min(kept) if run is None else run)
+def _drawable(results: Results, run: int | None) -> int:
+    if run is None:
+        run = int(results.runs.sort_values("error", key=pd.notna, kind="stable")["run"].iloc[0])
+    if pd.notna(error := results.table("runs", run)["error"].iloc[0]):
+        raise InputError(f"run {run} failed, so it cannot be drawn: {error}")
+    manifest = results.manifest
+    varied = chain(manifest["swept"], *manifest["scenario"]["variants"].values())
+    # The manifest holds one clock and one map, which need not be those of this run.
+    if manifest["runs"] > 1 and any(key.partition(".")[0] in _STAGE_KEYS for key in varied):
+        raise InputError(
+            f"this batch varies its day or its airports. Draw replay(results, {run}) instead."
+        )
+    return run

@@ -19,6 +19,8 @@ def run_page(results: Results) -> dict[str, Any]:
     return {
         "episode": episode,
         "totals": episode.totals.to_dict(),
+        "replayed": results.manifest["replay"],
+        "swept": results.manifest["swept"],
         "fixes": plot_fixes(results),
         "queues": plot_queues(results),
         "map": plot_map(results, opening_min),

@@ -1,28 +1,39 @@
 """Choose a result's page, fill it in and save it."""
 
+import math
 from collections.abc import Iterator, Mapping
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from ... import __version__
 from ...errors import InputError
+from ...scenarios.batch.provenance import file_in, map_leaves
 from ...scenarios.results import Results
+from .batch_page import batch_page
 from .run_page import run_page
 from .svg import inline_svg
 
 
 def write_report(results: Results, path: str | Path) -> Path:
     """Write the report of a run or a batch as one HTML file, and return its path."""
-    template, content = "run.html", run_page(results)
+    if results.manifest["runs"] == 1 and "flights" in results.tables:
+        template, content = "run.html", run_page(results)
+    else:
+        template, content = "batch.html", batch_page(results)
     scenario = results.manifest["scenario"]
     page = (
         _templates()
         .get_template(template)
-        .render(content, scenario=scenario, settings=list(_settings(scenario)), version=__version__)
+        .render(
+            content,
+            scenario=scenario,
+            settings=list(_settings(map_leaves(scenario, _without_folder))),
+            version=__version__,
+        )
     )
-    path = Path(path)
+    path = Path(path).expanduser()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(page, encoding="utf-8")
@@ -41,14 +52,20 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"svg": inline_svg, "number": _number}
+    templates.filters |= {"svg": inline_svg, "number": _number, "measure": _measure}
     return templates
 
 
-def _number(value: float | None, digits: int = 0, sign: str = "") -> str:
-    if value is None or value != value:
+def _number(value: float, digits: int = 0, sign: str = "") -> str:
+    if math.isnan(value):
         return "–"
     return f"{value:{sign}z,.{digits}f}".replace("-", "−")
+
+
+def _measure(value: float, measure: str, sign: str = "") -> str:
+    if measure == "share":
+        return _number(100 * value, 0, sign) + "%" * math.isfinite(value)
+    return _number(value, 0 if measure in ("total_wait_min", "passable_closed_min") else 2, sign)
 
 
 def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -59,10 +76,10 @@ def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         for name, held in value.items():
             yield from _settings(held, f"{key}.{name}" if key else name)
     elif value not in (None, "", []):
-        yield key, ", ".join(map(_without_folder, value if isinstance(value, list) else [value]))
+        yield key, ", ".join(map(str, value if isinstance(value, list) else [value]))
 
 
-def _without_folder(value: object) -> str:
+def _without_folder(key: str, value: Any) -> Any:
     """A report is passed around, so it does not say where its author keeps their files."""
-    path = PureWindowsPath(str(value))  # Reads both kinds of slash.
-    return path.name if path.root else str(value)
+    file, rest = file_in(key, value)
+    return Path(file).name + rest if file else value

@@ -1,0 +1,147 @@
+"""Estimates over a sweep. A table has `variant`, the swept keys, `value` and `half` an interval."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...scenarios.results import Results
+from .marks import MOST_VECTORS
+from .style import DIVERGING, INK, MARKERS, PALETTE, SEQUENTIAL, literal, new_figure
+
+Levels = dict[str, list[Any]]
+_MOST_TICKS = 12
+
+
+def swept_levels(results: Results) -> Levels:
+    """Return the values of each key that has several: numbers rising, and the rest as listed."""
+    points, swept = results.manifest["points"], results.manifest["swept"]
+    levels = {key: list(dict.fromkeys(point[key] for point in points)) for key in swept}
+    return {
+        key: sorted(values) if _is_numeric(values) else values
+        for key, values in levels.items()
+        if len(values) > 1
+    }
+
+
+def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) -> Figure:
+    levels = swept_levels(results)
+    if len(levels) == 2 and levels.keys() <= results.manifest["scenario"]["sweep"]["grid"].keys():
+        return _heat_maps(table, levels, label, signed)
+    figure, panels = _panels(len(levels), 3.6)
+    variants = results.manifest["variants"]
+    for axes, (key, values) in zip(panels, levels.items(), strict=True):
+        _against(axes, table, variants, key, values, alone=len(levels) == 1)
+        if signed:
+            axes.axhline(0, color=INK, linewidth=0.8)
+        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            axes.set_ylabel(label)
+    if len(variants) > 1:
+        names = [literal(name) for name in variants if name in set(table["variant"])]
+        place = "outside upper center"
+        figure.legend(panels[0].containers, names, loc=place, ncols=5, frameon=False, fontsize=9)
+    return figure
+
+
+def _panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    figure, panels = new_figure(rows, columns, size=(10, 0.4 + height * rows), sharey=True)
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def _against(
+    axes: Axes, table: pd.DataFrame, variants: list[str], key: str, values: list[Any], alone: bool
+) -> None:
+    """A line joins the points only where nothing else changes between them."""
+    numeric = _is_numeric(values)
+    for index, variant in enumerate(variants):  # A variant has one colour in every plot.
+        rows = table[table["variant"] == variant]
+        if rows.empty:
+            continue
+        if numeric and alone:  # A point whose runs all failed leaves a gap in the line.
+            rows = rows.set_index(key).reindex(values).reset_index()
+        aside = 0.4 * ((index + 0.5) / len(variants) - 0.5)
+        axes.errorbar(
+            rows[key] if numeric else rows[key].map(values.index).astype(float) + aside,
+            rows["value"],
+            yerr=rows["half"],
+            color=PALETTE[index % len(PALETTE)],
+            marker=MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
+            markersize=5 if alone else 3.5,
+            linestyle="-" if numeric and alone else "none",
+            elinewidth=1 if alone else 0.4,
+            capsize=3 if alone else 0,
+            rasterized=len(table) > MOST_VECTORS,
+        )
+    axes.set_xlabel(literal(key))
+    if not numeric:
+        axes.set_xticks(*_ticks(values), **_slant(values, 90 if alone else 25))
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif all(isinstance(value, int) for value in values):
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def _heat_maps(table: pd.DataFrame, levels: Levels, label: str, signed: bool) -> Figure:
+    (across, columns), (up, rows) = levels.items()
+    variants = table["variant"].unique()
+    figure, panels = _panels(len(variants), 3.6)
+    reach = table["value"].abs().max() or 1
+    scale = Normalize(-reach, reach) if signed else Normalize(*table["value"].agg(["min", "max"]))
+    room = 14 // min(len(variants), 3)
+    for axes, variant in zip(panels, variants, strict=True):
+        cells = table[table["variant"] == variant].set_index([up, across])
+        cells = cells.reindex(pd.MultiIndex.from_product([rows, columns]))
+        value, half = cells[["value", "half"]].to_numpy(float).T.reshape(2, len(rows), -1)
+        colours = DIVERGING if signed else SEQUENTIAL
+        image = axes.imshow(
+            value, colours, scale, aspect="auto", origin="lower", interpolation="none"
+        )
+        if len(columns) <= room and len(rows) <= 10:
+            for (row, column), one in np.ndenumerate(value):
+                dark = math.isfinite(one) and np.dot(image.to_rgba(one)[:3], (0.3, 0.6, 0.1)) < 0.5
+                text, colour = _cell_text(one, half[row, column]), "white" if dark else INK
+                axes.text(column, row, text, color=colour, ha="center", va="center", size=8)
+        axes.grid(False)
+        axes.set_xticks(*_ticks(columns), **_slant(columns, 6 * room))
+        axes.set_yticks(*_ticks(rows))
+        axes.set_xlabel(literal(across))
+        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            axes.set_ylabel(literal(up))
+        if signed or len(variants) > 1:
+            axes.set_title(literal(variant), size=10)
+    figure.colorbar(image, ax=panels, label=label, pad=0.02).ax.tick_params(labelsize=9)
+    return figure
+
+
+def _cell_text(value: float, half: float) -> str:
+    if math.isnan(value):
+        return "no run"
+    digits = 0 if abs(value) >= 100 else 1
+    text = f"{value:z,.{digits}f}".replace("-", "−")
+    return text if math.isnan(half) else f"{text}\n±{half:,.{digits}f}"
+
+
+def _is_numeric(values: list[Any]) -> bool:
+    return not isinstance(values[0], str | bool)
+
+
+def _ticks(values: list[Any]) -> tuple[range, list[str]]:
+    """Names are all shown; numbers may be thinned out."""
+    numeric = _is_numeric(values)
+    places = range(0, len(values), math.ceil(len(values) / _MOST_TICKS) if numeric else 1)
+    return places, [f"{values[at]:g}" if numeric else literal(values[at]) for at in places]
+
+
+def _slant(values: list[Any], room: int) -> dict[str, Any]:
+    """Slant the labels if they need more than `room` characters side by side."""
+    labels = _ticks(values)[1]
+    crowded = len(labels) * (max(map(len, labels)) + 1) > room
+    return {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}

@@ -1,0 +1,93 @@
+"""The view's controls, and the model that they set up."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ...agents.model import PathfinderModel
+from ...agents.policies import POLICIES
+from ...scenarios.batch.manifest import make_manifest
+from ...scenarios.batch.plan import Plan, make_plan
+from ...scenarios.batch.work import to_block
+from ...scenarios.loading import vary
+from ...scenarios.outcome import outcome_of
+from ...scenarios.plugins import plugin_name
+from ...scenarios.results import Results
+from ...scenarios.schema import Scenario
+
+
+class LiveModel(PathfinderModel):
+    """SolaraViz restarts a model by calling its class with the values of the controls.
+
+    A control left where it started changes nothing, so a distribution of β stays one.
+    """
+
+    def __init__(
+        self,
+        source: Scenario,
+        policy: str,
+        weather: str,
+        beta: float,
+        selflessness: float,
+        skip_hours: float,
+    ) -> None:
+        given, changes = starting_values(source), dict[str, Any]()
+        if policy != given["policy"]:
+            changes |= {"atc.policy": policy, "atc.policy_options": {}}
+        if weather != given["weather"]:
+            changes |= {"weather.model": weather, "weather.options": {}}
+        if beta != given["beta"]:
+            changes["flights.beta"] = beta
+        if selflessness != given["selflessness"]:
+            changes["flights.selfishness"] = 1 - selflessness
+        plan = plan_one_run(source, changes)
+        (self._job,) = plan.jobs(range(1))
+        self._manifest = make_manifest(plan, Path.cwd())
+        self.settings = plan.scenario
+        super().__init__(self._job.case.setup, self._job.case.seed)
+        self.release()  # Reset abandons a model before its end.
+        self._advance(60 * skip_hours)
+
+    def results(self) -> Results:
+        """Return what has happened so far."""
+        return Results(self._manifest, None, 0, [to_block([self._job], [outcome_of(self)], "all")])
+
+
+def plan_one_run(scenario: Scenario, changes: dict[str, Any]) -> Plan:
+    alone = {"variants": {}, "sweep": {}, "baseline": None, "replications": 1, "keep": "all"}
+    return make_plan(vary(scenario, alone | changes))
+
+
+def starting_values(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "policy": plugin_name(scenario.atc.policy),
+        "weather": plugin_name(scenario.weather.model),
+        "beta": scenario.flights.beta.expected,
+        "selflessness": round(1 - scenario.flights.selfishness.expected, 12),
+        "skip_hours": 0,
+    }
+
+
+def controls(model: LiveModel) -> dict[str, dict[str, Any]]:
+    """Return the controls as SolaraViz's `model_params`, set as in the model's scenario."""
+    given, timeline = starting_values(model.settings), model.settings.weather.timeline
+
+    def select(name: str, label: str, choices: list[str]) -> dict[str, Any]:
+        choices = list(dict.fromkeys([*choices, given[name]]))
+        return {"type": "Select", "label": label, "value": given[name], "values": choices}
+
+    def slider(name: str, label: str, top: float, step: float) -> dict[str, Any]:
+        limits = {"min": 0, "max": max(top, given[name]), "step": step}
+        return {"type": "SliderFloat", "label": label, "value": given[name]} | limits
+
+    weathers = ["clear", "storm", "bernoulli", "adversarial"]
+    weathers += ["timeline"] if timeline.closures or timeline.file else []
+    # `plan` is left out, as it cannot run until it is told which flight.
+    policies = [name for name in POLICIES if name != "plan"]
+    return {
+        "policy": select("policy", "Policy", policies),
+        "weather": select("weather", "Weather", weathers),
+        "beta": slider("beta", "Sensitivity β", 10, 0.1),
+        "selflessness": slider("selflessness", "Selflessness", 1, 0.05),
+        "skip_hours": slider("skip_hours", "Skip hours", math.floor(model.end_min / 60), 0.5),
+    }

@@ -1,0 +1,73 @@
+"""What the live view shows."""
+
+import solara
+from matplotlib.figure import Figure
+from mesa.visualization import SolaraViz
+
+from ...scenarios.schema import Scenario
+from ..figures.episode import Episode
+from ..figures.fix_map import plot_map
+from ..figures.timeline import plot_queues
+from .controls import LiveModel, controls, starting_values
+
+# SolaraViz gives a component half the width, in a draggable box under a tab. Ours is the only one.
+_CSS = """
+.vue-grid-item { position: static !important; width: 100% !important; height: auto !important;
+                 transform: none !important; }
+.vue-grid-layout { height: auto !important; }
+.v-tabs, .vue-resizable-handle { display: none; }
+.widget-image { width: 100%; }
+"""
+_LATEST_OFFERS = 4
+
+
+@solara.component
+def Page(scenario: Scenario) -> None:
+    """Each browser tab gets a model of its own."""
+    model = solara.use_memo(lambda: LiveModel(scenario, **starting_values(scenario)), [])
+    solara.Title(scenario.name)
+    solara.Style(_CSS)
+    SolaraViz(
+        model,
+        components=[_dashboard],
+        model_params={"source": scenario, **controls(model)},
+        name=scenario.name,
+    )
+
+
+def _dashboard(model: LiveModel) -> solara.Element:
+    results, now_min = model.results(), model.clock.now
+    episode, running = Episode(results), starting_values(model.settings)
+    totals = episode.totals
+    queues = plot_queues(results)
+    queues.set_size_inches(6.2, 4.4)
+    with solara.Column(gap="4px", style={"padding": "8px 16px"}) as dashboard:
+        solara.Text(episode.clock(now_min), classes=["display-1", "clock"])
+        solara.Text(
+            f"{totals.departed:,.0f} of {totals.flights:,.0f} departed · "
+            f"{totals.cancelled:,.0f} cancelled · {totals.total_wait_min:,.0f} min waited · "
+            f"{totals.offers:,.0f} offers · {totals.probes:,.0f} probes "
+            f"({totals.failed_probes:,.0f} failed)",
+            classes=["subtitle-1", "totals"],
+        )
+        solara.Text(
+            f"Running policy {running['policy']}, weather {running['weather']}, "
+            f"β {running['beta']:g}, selflessness {running['selflessness']:g}. "
+            "Changed parameters take effect when you press Reset.",
+            classes=["text--secondary", "running"],
+        )
+        with solara.Columns([1, 1]):
+            _picture(plot_map(results, now_min))
+            with solara.Column(gap="2px"):
+                _picture(queues)
+                for offer in reversed(model.log.offers[-_LATEST_OFFERS:]):
+                    solara.Text(
+                        f"{episode.clock(offer.time_min)} {offer.flight} "
+                        f"{'accepted' if offer.accepted else 'declined'} {offer.fix}, "
+                        f"at utility {offer.utility:.2f}"
+                    )
+    return dashboard
+
+
+def _picture(figure: Figure) -> None:
+    solara.FigureMatplotlib(figure, format="png", dpi=110)
