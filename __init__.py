@@ -13,7 +13,7 @@ _PUBLIC = {
     "scenarios.loading": "load_scenario",
     "scenarios.schema": "Scenario",
     "scenarios.building": "prepare",
-    "scenarios.running": "run",
+    "scenarios.running": "replay run",
     "scenarios.results": "Results load_results",
     "scenarios.matrices": "Matrices paired_matrices",
     "scenarios.readers.schedule": "read_schedule",
@@ -22,7 +22,11 @@ _PUBLIC = {
     "agents.selection": "OfferPlan Policy Selection",
     "agents.weather.sky": "Sky Weather WeatherChange",
     "optimizers.problem": "OfferProblem Sequencer Solution",
+    "analysis.comparison": "airline_differences airline_waits differences gap_recovered means",
+    "analysis.summary": "summary",
+    "analysis.calibration": "CalibrationResult calibrate",
     "analysis.closed_forms": "markov worst_case",
+    "analysis.paper": "reproduce_paper",
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)

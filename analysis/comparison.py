@@ -14,7 +14,6 @@ from ..scenarios.outcome import Totals
 from ..scenarios.results import Results
 from .statistics import mean_intervals, ratio_interval
 
-_MEASURES = Totals._fields
 _WAIT = "mean_wait_min"
 _POLICY_KEY = "atc.policy"
 _DECISION_SECTIONS = ("atc", "flights", "dispatchers")
@@ -22,7 +21,7 @@ _DECISION_SECTIONS = ("atc", "flights", "dispatchers")
 
 def means(results: Results) -> pd.DataFrame:
     """Return variant, each swept key, measure, mean, low, high and n."""
-    return mean_intervals(_good_runs(results), _case_keys(results), _MEASURES)
+    return mean_intervals(_good_runs(results), _case_keys(results), _measures(results))
 
 
 def differences(results: Results, baseline: str | None = None) -> pd.DataFrame:
@@ -31,7 +30,7 @@ def differences(results: Results, baseline: str | None = None) -> pd.DataFrame:
     A difference is the variant less the baseline, on the same replication and sweep point.
     `baseline` defaults to the scenario's. With fewer than two variants the table is empty.
     """
-    return _paired(results, _good_runs(results), baseline, [], _MEASURES)
+    return _paired(results, _good_runs(results), baseline, [], _measures(results))
 
 
 def airline_waits(results: Results) -> pd.DataFrame:
@@ -55,7 +54,7 @@ def gap_recovered(results: Results) -> pd.DataFrame:
     """
     keys = _case_keys(results)
     runs = _good_runs(results)[[*keys, "replication", "policy", "total_wait_min"]]
-    variants = results.manifest["scenario"].get("variants", {})
+    variants = results.manifest["scenario"]["variants"]
     worlds = {name: _world(changes) for name, changes in variants.items()}
     # Where the policy is swept, each variant holds its own two ends of the gap.
     own_ends = _POLICY_KEY in keys
@@ -74,6 +73,10 @@ def gap_recovered(results: Results) -> pd.DataFrame:
 
 def _case_keys(results: Results) -> list[str]:
     return ["variant", *results.manifest["swept"]]
+
+
+def _measures(results: Results) -> list[str]:
+    return [name for name in Totals._fields if name not in results.manifest["swept"]]
 
 
 def _good_runs(results: Results) -> pd.DataFrame:

@@ -1,37 +1,168 @@
-"""Run a scenario."""
+"""Run a scenario, once or as a batch, and replay any one run."""
 
-from .building import prepare
+import math
+import warnings
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, InputWarning
+from .batch.execution import execute
+from .batch.folder import read_manifest
+from .batch.manifest import Manifest, make_manifest, mismatch
+from .batch.plan import Plan, make_plan
+from .batch.progress import with_progress
+from .batch.provenance import restore_scenario
+from .batch.store import locked, reusable_chunks, store
+from .batch.work import Block, run_alone
 from .loading import ScenarioSource, load_scenario
-from .outcome import Totals, simulate
-from .overrides import as_data
-from .plugins import plugin_name
-from .results import Results
-from .tables import RECORDS, to_arrow
+from .outcome import Totals
+from .results import Results, load_results
+
+Maker = Callable[[Sequence[range]], Generator[Block, None, None]]
+"""Makes the blocks of the runs that it is given."""
 
 
-def run(scenario: ScenarioSource, *, replications: int = 1) -> Results:
-    scenario = load_scenario(scenario)
-    setup = prepare(scenario)
-    outcomes = [simulate(setup, scenario.seed, one) for one in range(replications)]
-    runs = to_arrow(Totals, {i: [one.totals] for i, one in enumerate(outcomes)}).to_pandas()
-    runs.insert(1, "replication", runs["run"])
-    runs.insert(2, "policy", plugin_name(scenario.atc.policy))
-    tables = {
-        name: to_arrow(
-            record, {i: getattr(one, name) for i, one in enumerate(outcomes)}
-        ).to_pandas()
-        for name, record in RECORDS.items()
+def run(
+    scenario: ScenarioSource,
+    *,
+    out: str | Path | None = None,
+    seed: int | None = None,
+    replications: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Run every variant, at every point of the sweep, for every replication.
+
+    With `out`, results stream to that folder, and runs that it already holds are not made again.
+    A batch uses `workers` processes (by default, all cores) or the Dask cluster at `scheduler`,
+    and records a run that raises in `runs.error`. A single run stays in this process, and raises.
+    """
+    _check_workers(workers, scheduler)
+    given = {"seed": seed, "replications": replications}
+    plan = make_plan(load_scenario(scenario, {k: v for k, v in given.items() if v is not None}))
+
+    def make(spans: Sequence[range]) -> Generator[Block, None, None]:
+        if plan.size == 1:
+            yield run_alone(plan.jobs(range(1))[0], plan.scenario.keep)
+            return
+        with closing(execute(plan, spans, workers, scheduler)) as blocks:
+            stored = plan.size - sum(map(len, spans))
+            yield from with_progress(blocks, stored, plan.size) if progress else blocks
+
+    return _gather(plan, None, make, out, overwrite)
+
+
+def replay(
+    results: Results | str | Path,
+    run: int,
+    *,
+    scenario: ScenarioSource | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> Results:
+    """Make one run of a batch again, in this process, with all its tables.
+
+    Give `scenario` if its files have moved, or if it held Python objects. It is checked against
+    the manifest. A run that failed raises its error.
+    """
+    if not isinstance(results, Results):
+        results = load_results(results)
+    before = results.table("runs", run)
+    if (
+        out is not None
+        and results.folder
+        and Path(out).expanduser().resolve() == results.folder.resolve()
+    ):
+        raise InputError(f"{out}: is the folder being replayed. Name another for the replay.")
+    plan = _plan_behind(results, scenario)
+
+    def make(_: Sequence[range]) -> Generator[Block, None, None]:
+        yield run_alone(plan.jobs(range(run, run + 1))[0], "all")
+
+    again = _gather(plan, int(run), make, out, overwrite)
+    measures = list(Totals._fields)
+    if not again.runs[measures].equals(before[measures]):
+        warnings.warn(
+            f"run {run} came out differently this time. A plug-in may draw its own random numbers,"
+            " or a library may have changed.",
+            InputWarning,
+            2,
+        )
+    return again
+
+
+def _check_workers(workers: Any, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers is for this machine, and --scheduler for a cluster. Give one.")
+    if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
+        raise InputError(
+            f"--workers must be 1 or more; it is {workers!r}. The default is all cores."
+        )
+
+
+def _plan_behind(results: Results, scenario: ScenarioSource | None) -> Plan:
+    folder, manifest = results.folder or Path.cwd(), results.manifest
+    if scenario is not None:
+        plan = make_plan(load_scenario(scenario, _seed_of(manifest)))
+    else:
+        try:
+            plan = make_plan(results._scenario or restore_scenario(manifest["scenario"], folder))
+        except InputError as error:
+            raise InputError(f"{error} If files have moved, name the scenario.") from error
+    if why := mismatch(manifest, make_manifest(plan, folder) | {"replay": manifest["replay"]}):
+        raise InputError(f"the run cannot be replayed as it was: {why}.")
+    return plan
+
+
+def _seed_of(manifest: Manifest) -> dict[str, int]:
+    return {} if "seed" in manifest["swept"] else {"seed": manifest["seed"]}
+
+
+def _gather(
+    plan: Plan, replayed: int | None, make: Maker, out: str | Path | None, overwrite: bool
+) -> Results:
+    """Make the runs that are wanted and not yet stored, and return them all."""
+    wanted = range(plan.size) if replayed is None else range(replayed, replayed + 1)
+    folder = Path.cwd() if out is None else Path(out).expanduser()
+    manifest = make_manifest(plan, folder, replayed)
+    if out is None:
+        return Results(manifest, None, len(wanted), list(make([wanted])), plan.scenario)
+
+    stored = reusable_chunks(folder, manifest, overwrite)
+    if replayed is None and stored and stored[-1].stop > plan.size:
+        manifest = _widened(manifest, len(plan.cases), stored[-1].stop, folder)
+    missing = _gaps(wanted, stored)
+    if missing or _heading(manifest) != _heading(read_manifest(folder)):
+        with locked(folder):
+            stored = reusable_chunks(folder, manifest, overwrite)  # It was not ours until now.
+            missing = _gaps(wanted, stored)
+            with closing(make(missing)) as blocks:
+                store(folder, manifest, blocks if missing else (), resume=bool(stored))
+    return replace(load_results(folder), new_runs=sum(map(len, missing)), _scenario=plan.scenario)
+
+
+def _widened(manifest: dict[str, Any], cases: int, runs: int, folder: Path) -> dict[str, Any]:
+    """Asking for fewer replications than a folder holds must lose none of them."""
+    held = math.ceil(runs / cases)
+    warnings.warn(f"{folder}: already holds {held} replications; all are used.", InputWarning, 1)
+    return manifest | {
+        "runs": held * cases,
+        "scenario": manifest["scenario"] | {"replications": held},
     }
-    airports = setup.airspace.airports.values()
-    manifest = {
-        "scenario": as_data(scenario, defaults=True),
-        "start": setup.calendar.start.isoformat(),
-        "timezone": str(setup.calendar.start.tzinfo),
-        "airports": {one.code: {"lat": one.lat, "lon": one.lon} for one in airports},
-        "fixes": {
-            name: {"gate": fix.gate, "lat": fix.lat, "lon": fix.lon}
-            for one in airports
-            for name, fix in one.fixes.items()
-        },
-    }
-    return Results(manifest, runs, **tables)
+
+
+def _heading(manifest: Manifest) -> tuple[Any, ...]:
+    """Return what can change in a manifest without any run being made."""
+    scenario = manifest["scenario"]
+    return manifest["runs"], manifest["baseline"], scenario["name"], scenario["description"]
+
+
+def _gaps(wanted: range, stored: Sequence[range]) -> list[range]:
+    starts = [wanted.start, *(chunk.stop for chunk in stored)]
+    stops = [*(min(chunk.start, wanted.stop) for chunk in stored), wanted.stop]
+    return [range(start, stop) for start, stop in zip(starts, stops, strict=True) if start < stop]

@@ -2,7 +2,7 @@
 
 import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator
@@ -15,6 +15,7 @@ from ..agents.weather.timeline import TimelineWeather
 from ..environment.distribution import NonNegativeDistribution
 from ..environment.section import Count, Names, OneOrMany, Positive, Section, parse_moment
 from ..environment.settings import AirspaceSettings, RunwaySettings
+from .batch.settings import SweepSettings, Variants
 from .readers.spelling import DateOrder
 
 FORMAT = 1
@@ -98,10 +99,17 @@ class Scenario(Section):
     atc: AtcSettings = Field(default_factory=AtcSettings)
     flights: FlightSettings = Field(default_factory=FlightSettings)
     dispatchers: DispatcherSettings = Field(default_factory=DispatcherSettings)
+    replications: Annotated[Count, Field(ge=1)] = 1
+    variants: Variants = Field(default_factory=dict)
+    baseline: str | None = None
+    sweep: SweepSettings = Field(default_factory=SweepSettings)
+    keep: Literal["all", "runs"] = "all"
     _folder: Path = Path()
     """Where the file was. The paths in its variants are relative to it."""
     _source: str = ""
     """The file's name, for messages."""
+    _overridden: tuple[str, ...] = ()
+    """The dotted keys that were set from outside the file, which a batch must not quietly undo."""
 
     @field_validator("format")
     @classmethod

@@ -1,0 +1,1 @@
+"""Many runs of one scenario: their plan, what executes it, and where the results go."""

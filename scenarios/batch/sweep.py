@@ -1,0 +1,120 @@
+"""The points of a sweep, and how the `runs` table labels them."""
+
+import json
+import math
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, InputWarning
+from ..loading import FILE_KEYS, PLUGIN_KEYS, vary
+from ..overrides import as_data
+from ..plugins import plugin_name
+from ..schema import Scenario
+from .settings import SweepSettings
+
+Label = str | float | bool
+
+
+class Point(NamedTuple):
+    changes: dict[str, Any]
+    labels: dict[str, Label]
+
+
+def count_points(sweep: SweepSettings) -> int:
+    return math.prod(map(len, sweep.grid.values())) * (sweep.samples or 1)
+
+
+def sweep_points(sweep: SweepSettings, scenario: Scenario) -> list[Point]:
+    """Return the points in order. `scenario` gives the seed, and says which keys are whole."""
+    axes = [_grid_axis(key, values) for key, values in sweep.grid.items()]
+    if sweep.samples:
+        axes.append(_hypercube(sweep.hypercube, sweep.samples, scenario))
+    return [
+        Point(
+            {key: value for part in parts for key, value in part.changes.items()},
+            {key: label for part in parts for key, label in part.labels.items()},
+        )
+        for parts in product(*axes)
+    ]
+
+
+def _grid_axis(key: str, values: Sequence[Any]) -> list[Point]:
+    labels = _labels(key, values)
+    label, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise InputError(
+            f"sweep.grid.{key}: {times} values would be labelled {label}."
+            " Keep one, or name them as variants."
+        )
+    return [Point({key: value}, {key: one}) for value, one in zip(values, labels, strict=True)]
+
+
+def _labels(key: str, values: Sequence[Any]) -> list[Label]:
+    """A column has one type, so unless its values are all numbers or all flags it is text."""
+    kinds = set(map(type, values))
+    if kinds == {bool} or (kinds == {int} and max(map(abs, values)) < 2**63):
+        return list(values)
+    if kinds <= {int, float}:
+        return list(map(float, values))
+    return [_text(key, value) for value in values]
+
+
+def _text(key: str, value: Any) -> str:
+    if key in PLUGIN_KEYS:
+        return plugin_name(value)
+    if key in (*FILE_KEYS, "schedule") and isinstance(value, list):
+        return ", ".join(_text(key, one) for one in value)
+    if key in (*FILE_KEYS, "schedule") and isinstance(value, str | Path):
+        return Path(value).name
+    if isinstance(value, dict | list | bool | None):
+        return json.dumps(value, default=plugin_name)
+    return str(value)
+
+
+def _hypercube(
+    ranges: Mapping[str, tuple[float, float]], samples: int, scenario: Scenario
+) -> list[Point]:
+    from scipy.stats import qmc  # Slow to import, and few batches need it.
+
+    shares = qmc.LatinHypercube(len(ranges), rng=scenario.seed).random(samples)
+    columns = [
+        (np.floor(low + share * (high + 1 - low)).astype(int))
+        if _is_whole(scenario, key, low, high)
+        else low + share * (high - low)
+        for (key, (low, high)), share in zip(ranges.items(), shares.T, strict=True)
+    ]
+    # Whole numbers can repeat a point, whose runs would then be counted as independent.
+    rows = sorted(set(zip(*(column.tolist() for column in columns), strict=True)))
+    if len(rows) < samples:
+        message = f"sweep.samples: only {len(rows)} of the {samples} points differ; each runs once."
+        warnings.warn(message, InputWarning, 1)
+    points = [dict(zip(ranges, row, strict=True)) for row in rows]
+    return [Point(point, point) for point in points]
+
+
+def _is_whole(scenario: Scenario, key: str, low: float, high: float) -> bool:
+    """Check both ends, and say whether the key takes whole numbers only."""
+    if not all(isinstance(_as_read(scenario, key, end), int) for end in (low, high)):
+        return False
+    if isinstance(_as_read(scenario, key, float(low)), float):  # The schema leaves its type open.
+        warnings.warn(
+            f"sweep.hypercube.{key}: takes whole numbers, as both ends are whole."
+            f" For fractions, write [{low:.1f}, {high:.1f}].",
+            InputWarning,
+            1,
+        )
+    return True
+
+
+def _as_read(scenario: Scenario, key: str, value: float) -> Any:
+    node = as_data(vary(scenario, {key: value}))
+    for step in key.split("."):
+        if isinstance(node, dict | list):  # A fixed distribution is written as a bare number.
+            node = node[int(step)] if isinstance(node, list) else node[step]
+    return node
