@@ -1,0 +1,36 @@
+"""How the commands that make results end."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from ..scenarios.results import Results
+
+
+def finish(results: "Results", out: Path | None) -> None:
+    """Print the summary and write the report. Exit with 1 if any run failed."""
+    from ..analysis.summary import summary
+    from ..scenarios.batch.folder import REPORT
+
+    print(summary(results), flush=True)
+    if out:
+        # Whatever changes a folder removes its report, so one that is there is up to date.
+        report = out.expanduser() / REPORT
+        changed = not report.exists()
+        if changed:
+            from ..analysis.report import write_report
+
+            write_report(results, report)
+        total, new = len(results.runs), results.new_runs
+        if not changed:
+            news = f"{out} was already complete, so nothing was run or changed."
+        elif new < total:
+            news = f"Added {new:,} run(s) to the {total - new:,} already in {out}."
+        else:
+            news = f"The results are in {out}."
+        print(f"\n{news} The report is {report}", file=sys.stderr)
+    if results.runs["error"].notna().any():
+        raise typer.Exit(1)

@@ -1,0 +1,115 @@
+"""`run`: a scenario, once or as a batch."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from .finishing import finish
+from .options import (
+    AirportOption,
+    ColumnOption,
+    DateOption,
+    DateOrderOption,
+    OverwriteOption,
+    SetOption,
+    TimezoneOption,
+    parse_columns,
+)
+
+if TYPE_CHECKING:
+    from ..scenarios.schema import Scenario
+
+_DEFAULT = "n90-storm-day"
+
+
+def command(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A bundled name (see `list`) or a YAML file. Optional with --schedule.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Store the results here, or resume them.")
+    ] = None,
+    assignments: SetOption = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Replaces the scenario's seed.")
+    ] = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="How many days each variant meets.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes for a batch. By default, all cores.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run a batch on this Dask scheduler.")
+    ] = None,
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Fly this schedule instead.")
+    ] = None,
+    airport: AirportOption = None,
+    date: DateOption = None,
+    column: ColumnOption = None,
+    date_order: DateOrderOption = None,
+    timezone: TimezoneOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Run a scenario, once or as a batch, and print the summary."""
+    from ..scenarios.overrides import parse_assignments
+    from ..scenarios.running import run
+
+    reading = {
+        "schedule.airport": airport,
+        "schedule.date": date,
+        "schedule.columns": parse_columns(column or []) or None,
+        "schedule.date_order": date_order,
+        "schedule.timezone": timezone,
+    }
+    overrides = parse_assignments(assignments or [])
+    overrides |= {key: value for key, value in reading.items() if value is not None}
+    try:
+        results = run(
+            _load(scenario, schedule, overrides),
+            out=out,
+            seed=seed,
+            replications=replications,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+        )
+    except KeyboardInterrupt:
+        mend = "Run the same command to resume" if out else "With --out, a batch can be resumed"
+        if out and overwrite:
+            mend += ", but without --overwrite"
+        print(f"Stopped. {mend}.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    finish(results, out)
+
+
+def _load(source: str | None, schedule: Path | None, overrides: dict[str, Any]) -> "Scenario":
+    from ..scenarios.batch.settings import dotted
+    from ..scenarios.loading import load_scenario
+
+    if schedule is None:
+        if source is None:
+            raise InputError(
+                "name a scenario (see `pathfinder-sim list`), or give --schedule FILE."
+            )
+        return load_scenario(source, overrides)
+    loaded = load_scenario(source or _DEFAULT, {"schedule.file": schedule.absolute()} | overrides)
+    # What the scenario said about its own flights is not true of these.
+    settings = f"the other settings of {loaded.name}" if source else "a modelled afternoon storm"
+    if not source and any(key.startswith("weather") for key in overrides):
+        settings = "the weather that was set"
+    afresh: dict[str, Any] = {"description": f"The flights of {schedule.name}, with {settings}."}
+    afresh |= {} if source else {"name": schedule.stem}
+    afresh |= {
+        f"schedule.{key}": None for key in ("airport", "date") if getattr(loaded.schedule, key)
+    }
+    given = dotted(overrides)
+    return load_scenario(loaded, {key: held for key, held in afresh.items() if key not in given})

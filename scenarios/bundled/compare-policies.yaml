@@ -1,0 +1,28 @@
+format: 1
+name: compare-policies
+description: >-
+  Which of the six policies cuts waiting most on n90-storm-day? The schedule is real; the storms
+  are modelled.
+
+schedule:
+  file: schedules/n90-2013-07-10.csv
+  airport: [JFK, LGA, EWR]
+
+weather:
+  model: storm
+  storm:
+    start_min: 13:00
+    end_min: 21:00
+    mean_clear_min: 120
+    mean_storm_min: 45
+
+replications: 200
+keep: runs
+baseline: wait
+variants:
+  wait: {atc.policy: wait}
+  queue-order: {atc.policy: queue-order}
+  volunteer: {atc.policy: volunteer}
+  atc: {atc.policy: atc}
+  dispatcher: {atc.policy: dispatcher}
+  oracle: {atc.policy: oracle}
