@@ -26,6 +26,12 @@ _PUBLIC = {
     "analysis.summary": "summary",
     "analysis.calibration": "CalibrationResult calibrate",
     "analysis.closed_forms": "markov worst_case",
+    "analysis.validation": "validate",
+    "analysis.figures.timeline": "plot_fixes plot_queues",
+    "analysis.figures.offers": "plot_offers",
+    "analysis.figures.fix_map": "plot_map",
+    "analysis.figures.batch": "plot_differences plot_means",
+    "analysis.report": "write_report",
     "analysis.paper": "reproduce_paper",
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names.split()}

@@ -1,0 +1,135 @@
+"""Given a runway rate, fit the unimpeded taxi times and the traffic that the file lacks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.optimize import approx_fprime, least_squares
+
+from .quick_queue import FULLEST, Floats, Integers, QuickQueue
+
+QUANTILES = 40
+QUIET_SHARE = 0.3
+"""The share of flights, those with the least queueing, that shapes the taxi distribution."""
+LEAST_PER_AIRLINE = 50
+_SLOT_MIN = 20
+_USUAL_LOAD = 0.2
+"""Missing traffic, and its change from hour to hour, are drawn towards 0 on this scale, a share
+of the runway rate. Else a long taxi and a queue that never ends would fit equally well."""
+
+
+@dataclass(frozen=True)
+class GroundFit:
+    taxi_min: Floats
+    """Equally likely unimpeded taxi times, over all airlines."""
+    taxi_min_by_airline: dict[str, Floats]
+    background_per_hour: Floats
+    expected_min: Floats
+    """Each flight's mean taxi-out under this fit."""
+
+
+class _Match:
+    """How far simulated taxi-out lies from the actual one in each group, in standard errors.
+
+    Times are squashed by tanh around the group's median. So it is typical days that are matched,
+    and a day of de-icing does not pass for traffic that is there every day.
+    """
+
+    def __init__(self, actual_min: Floats, groups: Integers) -> None:
+        self._groups = groups
+        self._centre_min = pd.Series(actual_min).groupby(groups).transform("median").to_numpy()
+        self._scale_min = max(float(actual_min.std()), 1.0)
+        self._actual = self._squash(actual_min)
+        self._errors = max(self._actual.std(), 0.1) * np.sqrt(np.bincount(groups).clip(min=1))
+
+    def __call__(self, simulated_min: Floats) -> Floats:
+        gaps = self._squash(simulated_min).mean(axis=0) - self._actual
+        return np.asarray(np.bincount(self._groups, gaps) / self._errors)
+
+    def _squash(self, values_min: Floats) -> Floats:
+        return np.asarray(np.tanh((values_min - self._centre_min) / self._scale_min))
+
+
+def fit_ground(flights: pd.DataFrame, queue: QuickQueue) -> GroundFit:
+    """Match taxi-out by time of day and by airline, by least squares.
+
+    The unknowns are each hour's missing load and each airline's mean taxi time. A flight with no
+    taxi-out time takes up the runway and is otherwise ignored.
+    """
+    timed = flights["taxi_out_min"].notna().to_numpy()
+    actual_min = flights["taxi_out_min"].to_numpy()[timed]
+    airlines, fleets = _fleets(flights["airline"], timed)
+    slots = (flights["pushed"].dt.hour * 60 + flights["pushed"].dt.minute).to_numpy() // _SLOT_MIN
+    matches = [_Match(actual_min, groups[timed]) for groups in (slots, fleets)]
+    picks = (queue.taxi_draws * QUANTILES).astype(int)
+
+    def simulate(unknowns: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        taxi_min = shape[picks] * unknowns[24:][fleets]
+        return taxi_min, queue.waits_min(taxi_min, unknowns[:24] * queue.rate_per_hour)
+
+    def misfit(unknowns: Floats, shape: Floats) -> Floats:
+        taxi_out_min, loads = np.add(*simulate(unknowns, shape))[:, timed], unknowns[:24]
+        pulls = np.append(loads, loads - np.roll(loads, 1)) / _USUAL_LOAD
+        return np.concatenate([*(match(taxi_out_min) for match in matches), pulls])
+
+    shape = slice_means(actual_min / actual_min.mean())
+    unknowns = np.append(np.full(24, 0.3), np.full(fleets.max() + 1, np.median(actual_min)))
+    for reshape in (True, True, False):
+        unknowns = _solve(misfit, unknowns, shape)
+        _, waits_min = simulate(unknowns, shape)
+        means_min = unknowns[24:][fleets]
+        if reshape:
+            shape = _shape(actual_min, waits_min[:, timed], means_min[timed], slots[timed])
+    return GroundFit(
+        taxi_min=slice_means(np.outer(means_min, shape).ravel()),
+        taxi_min_by_airline={name: shape * unknowns[24 + n] for n, name in enumerate(airlines)},
+        background_per_hour=unknowns[:24] * queue.rate_per_hour,
+        expected_min=means_min + waits_min.mean(axis=0),
+    )
+
+
+def slice_means(values: Floats) -> Floats:
+    """Return the means of equally likely slices. Unlike plain quantiles, they keep the mean."""
+    sums = np.append(0, np.cumsum(np.sort(values)))
+    cuts = np.linspace(0, len(values), QUANTILES + 1)
+    return np.diff(np.interp(cuts, np.arange(len(sums)), sums)) * QUANTILES / len(values)
+
+
+def _fleets(airlines: "pd.Series[str]", timed: NDArray[np.bool_]) -> tuple[list[str], Integers]:
+    """Number the airlines that have enough flights. All others share the next number."""
+    counts = airlines[timed & (airlines != "")].value_counts()
+    names = sorted(counts.index[counts.between(LEAST_PER_AIRLINE, timed.sum() - 1)])
+    numbers = pd.Index(names).get_indexer(pd.Index(airlines))
+    return names, np.where(numbers < 0, len(names), numbers)
+
+
+def _solve(misfit: Callable[[Floats, Floats], Floats], start: Floats, shape: Floats) -> Floats:
+    # Arrivals come whole, so a slope shows only over a step that adds a good many of them.
+    steps = np.append(np.full(24, 0.03), np.full(len(start) - 24, 0.3))
+    upper = np.append(np.full(24, FULLEST), np.full(len(start) - 24, np.inf))
+    found = least_squares(
+        misfit,
+        start,
+        jac=lambda x, shape: approx_fprime(x, misfit, steps, shape),
+        bounds=(0, upper),
+        x_scale=steps,
+        args=(shape,),
+        ftol=0.01,
+        max_nfev=8,
+    )
+    return np.asarray(found.x)
+
+
+def _shape(actual_min: Floats, waits_min: Floats, means_min: Floats, slots: Integers) -> Floats:
+    """Return the taxi distribution, with a mean of 1, from the times of day with least queueing."""
+    wait_min = waits_min.mean(axis=0)
+    usual_min = pd.Series(wait_min).groupby(slots).transform("mean").to_numpy()
+    quiet = usual_min <= np.quantile(usual_min, QUIET_SHARE)
+    ratios = ((actual_min - usual_min) / means_min)[quiet]
+    # The queue will add its own spread again, so that much comes out.
+    added = ((waits_min - usual_min) / means_min)[:, quiet].var()
+    kept = np.sqrt(1 - added / ratios.var()) if ratios.var() > added else 0.0
+    shape = slice_means(1 + kept * (ratios - ratios.mean())).clip(min=0)
+    return np.asarray(shape / shape.mean())
