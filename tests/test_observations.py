@@ -56,7 +56,7 @@ def test_kinds_of_thunder(read, weather):
 
 
 def test_a_correction_wins_and_a_forecast_is_left_out(read):
-    assert read("METAR COR " + metar("101600"), metar("101600", "TS")) == []
+    assert read("METAR COR " + metar("101600"), metar("101600", "TS"), duration_min=60) == []
     with pytest.warns(InputWarning, match=r"1 row \(line 2\): left out as not a METAR"):
         assert (
             read(
@@ -114,9 +114,9 @@ def test_several_stations(read):
 
 @pytest.mark.parametrize("header", ["presentwx", "wxcodes"])
 def test_mesonet_tables(read, header):
-    rows = [f"station,valid,{header}", "LGA,2013-07-10 16:10,-TSRA BR", "LGA,2013-07-10 16:51,M"]
+    rows = [f"station,valid,{header}", "LGA,2013-07-10 15:50,-TSRA BR", "LGA,2013-07-10 16:51,M"]
     assert read("#DEBUG: Format Typ    -> comma", *rows, duration_min=51, station="KLGA") == [
-        (None, 10, 51)
+        (None, -10, 51)
     ]
 
 

@@ -125,7 +125,7 @@ def test_faults_in_rows_not_asked_for_do_not_stop_the_read():
         ({"time": ["0905", ""]}, "time is empty"),
         ({"origin": ["JFK", ""]}, "origin is empty"),
         ({"origin": ["JFK", "JFKK"]}, "not an airport"),
-        ({"date": ["2025-07-01", "2025-13-45"]}, "no date"),
+        ({"date": ["2025-07-01", "2025-13-45"]}, "date is empty, invalid"),
     ],
 )
 def test_a_dropped_row_is_counted(gap, reason):

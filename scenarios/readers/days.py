@@ -82,7 +82,7 @@ def choose_days(
         if column == "day":
             why = "makes no valid date with the year and the month. Check those columns."
         table.refuse(unreadable, column, why)
-    table.warn(dates.isna(), "left out, as no date can be read.")
+    table.warn(dates.isna(), "left out, as the date is empty, invalid or ambiguous.")
     if dates.isna().all():
         raise InputError(f"{table.name}: no row has both a date and a departure time. Add them.")
     held = Days(dates.min().date(), dates.max().date())

@@ -50,7 +50,9 @@ def unique_names(names: list[str]) -> list[str]:
 
 def _names(table: Table, destinations: "pd.Series[Any]") -> dict[str, "pd.Series[Any]"]:
     flights = table.map("flight", _flight)
-    airlines = table.map("airline", lambda text: text.upper() if len(text) <= 3 else text)
+    airlines = table.map(
+        "airline", lambda text: text.upper().rstrip(".") if len(text) <= 3 else text
+    )
     airlines = airlines.mask(airlines == "", table.map("flight", _airline_in))
     flights = flights.mask(table.map("flight", whole).notna(), airlines + flights)
     table.warn(flights == "", "no flight number is given; named by airline and destination.")
@@ -72,22 +74,22 @@ def _airline_in(flight: str) -> str:
 def _wake(table: Table) -> pd.DataFrame:
     """The file's own classes come first, then the type's."""
     aircraft = table.map("aircraft", designator)
-    wake = table.map("wake", lambda text: WAKE_WORDS.get(text.upper()))
+    wake = table.map("wake", lambda text: WAKE_WORDS.get(text.upper(), ""))
     table.refuse(
-        wake.isna() & (table.text("wake") != ""),
+        (wake == "") & (table.text("wake") != ""),
         "wake",
         f"must be S, M or H. For the FAA's A to I, use {option('column wake_cwt=HEADER')}.",
     )
-    cwt = table.map("wake_cwt", lambda text: text.upper() or None)
-    table.refuse(cwt.notna() & ~cwt.isin(list(WAKE_BY_CWT)), "wake_cwt", "must be one of A to I.")
-    cwt = cwt.fillna(aircraft.map(CWT_BY_TYPE))
-    wake = wake.fillna(cwt.map(WAKE_BY_CWT))
-    unknown = wake.isna() & (aircraft != "")
+    cwt = table.map("wake_cwt", str.upper)
+    table.refuse(~cwt.isin(["", *WAKE_BY_CWT]), "wake_cwt", "must be one of A to I.")
+    cwt = cwt.mask(cwt == "", aircraft.map(lambda name: CWT_BY_TYPE.get(name, "")))
+    wake = wake.mask(wake == "", cwt.map(WAKE_BY_CWT | {"": ""}))
+    unknown = (wake == "") & (aircraft != "")
     types = ", ".join(text[:20] for text in aircraft[unknown].value_counts().index[:6])
     mend = "wake class M was assumed. Add a wake column (S, M or H) to settle it."
     table.warn(unknown, f"the aircraft type is not one that we know ({types}), so {mend}")
-    table.warn(wake.isna() & ~unknown, f"no aircraft type is given, so {mend}")
-    wake = wake.fillna("M")
+    table.warn((wake == "") & ~unknown, f"no aircraft type is given, so {mend}")
+    wake = wake.mask(wake == "", "M")
     return pd.DataFrame(
-        {"aircraft": aircraft, "wake": wake, "wake_cwt": cwt.fillna(wake.map(USUAL_CWT))}
+        {"aircraft": aircraft, "wake": wake, "wake_cwt": cwt.mask(cwt == "", wake.map(USUAL_CWT))}
     )

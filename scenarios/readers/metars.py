@@ -67,7 +67,7 @@ def read_archive(table: Table, order: DateOrder | None) -> list[Report]:
     table, times = table.keep(times.notna()), times.dropna()
     reports = []
     columns = (table.map(name, str.upper) for name in ("station", "weather", "metar"))
-    for time, station, codes, text in zip(times.dt.to_pydatetime(), *columns, strict=True):
+    for time, station, codes, text in zip(times.tolist(), *columns, strict=True):
         head = _HEAD.search(text)
         thunder = bool(_THUNDER.search(codes)) or bool(head and _has_thunder(text[head.start() :]))
         # The site can write `valid` in a local zone without saying so. A METAR is always in UTC.
