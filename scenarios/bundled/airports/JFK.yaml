@@ -6,6 +6,15 @@ code: JFK
 runways:
   - {name: 4L, preferred_fix: MERIT}
   - {name: 31L, preferred_fix: RBV}
+# Fitted to the US Bureau of Transportation Statistics' departures of five carriers on 1 to 21
+# December 2023, by `pathfinder-sim calibrate FILE --airport JFK`. The buffer gives 35 departures
+# an hour (95% interval 26 to 72): an effective rate, not a capacity. See docs/calibration.md.
+roll_buffer_s: 145
+taxi_min:
+  distribution: empirical
+  values: [9.9, 11.2, 12.0, 12.7, 13.2, 13.6, 14.0, 14.4, 14.7, 15.0, 15.3, 15.6, 15.9, 16.2,
+    16.5, 16.8, 17.1, 17.4, 17.7, 17.9, 18.2, 18.6, 18.9, 19.3, 19.7, 20.1, 20.6, 21.1, 21.7,
+    22.2, 22.9, 23.5, 24.3, 25.3, 26.5, 27.9, 29.8, 32.3, 36.2, 53.4]
 fixes:
   GAYEL: {gate: North, lat: 41.4067, lon: -74.3571}
   NEION: {gate: North, lat: 41.2281, lon: -74.5808}
