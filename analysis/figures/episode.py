@@ -58,12 +58,12 @@ class Episode:
 
     def days(self, minutes: ArrayLike) -> NDArray[np.float64]:
         """Return minutes from the start as matplotlib's date numbers."""
-        origin: float = date2num(self.start)  # type: ignore[no-untyped-call]
-        return origin + np.asarray(minutes, dtype=float) / DAY_MIN
+        origin = date2num(self.start)  # type: ignore[no-untyped-call]
+        return np.asarray(origin + np.divide(minutes, DAY_MIN), dtype=float)
 
     def clock(self, time_min: float) -> str:
         """Return the local time, with the date if the run spans more than a day."""
-        moment = self.start + pd.Timedelta(minutes=time_min)
+        moment: pd.Timestamp = self.start + pd.Timedelta(minutes=time_min)
         return moment.strftime("%d %b %H:%M" if self.end_min > DAY_MIN else "%H:%M")
 
     def _end_min(self) -> float:

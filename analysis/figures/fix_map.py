@@ -26,7 +26,8 @@ _SIDES = tuple(cmath.rect(1, eighth * math.pi / 4) for eighth in range(8))
 def plot_map(results: Results, time_min: float, run: int | None = None) -> Figure:
     """The state of each fix, the true weather and the queues, `time_min` after the start."""
     episode = Episode(results, run)
-    if not 0 <= time_min <= (duration_min := episode.totals["duration_min"]):
+    duration_min = episode.totals["duration_min"]
+    if not 0 <= time_min <= duration_min:
         raise InputError(f"time_min: {time_min} is outside the run. Give 0 to {duration_min:g}.")
     figure, (axes,) = new_figure(size=(6.2, 6.2), grid=False)
     airports, fixes = _project(episode, episode.airports), _project(episode, episode.places)
@@ -76,8 +77,8 @@ def _latest(changes: pd.DataFrame, time_min: float) -> pd.DataFrame:
     return changes[changes["time_min"] <= time_min].groupby("fix").last()
 
 
-def _dot(axes: Axes, point: complex, gid: str, size: float, **look: Any) -> None:
-    axes.plot(point.real, point.imag, "o", gid=gid, markersize=size, **{"zorder": 3} | look)
+def _dot(axes: Axes, point: complex, gid: str, size: float, zorder: float = 3, **look: Any) -> None:
+    axes.plot(point.real, point.imag, "o", gid=gid, markersize=size, zorder=zorder, **look)
 
 
 def _name_places(axes: Axes, airports: Points, fixes: Points) -> None:

@@ -19,7 +19,7 @@ MOST_VECTORS = 2000
 
 def time_axis(axes: Axes, episode: Episode, start_min: float, end_min: float) -> None:
     zone = ZoneInfo(episode.timezone)
-    ticks = AutoDateLocator(zone, minticks=4, maxticks=13)  # type: ignore[no-untyped-call]
+    ticks = AutoDateLocator(zone, minticks=4, maxticks=10)  # type: ignore[no-untyped-call]
     labels = ConciseDateFormatter(ticks, zone, show_offset=False)  # type: ignore[no-untyped-call]
     labels.formats[2] = labels.zero_formats[2] = labels.zero_formats[3] = "%d %b"
     axes.xaxis.set(major_locator=ticks, major_formatter=labels)

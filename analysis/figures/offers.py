@@ -28,7 +28,7 @@ def plot_offers(results: Results, run: int | None = None) -> Figure:
                 answers["utility"],
                 marker,
                 color=colour,
-                markersize=5,
+                markersize=5 if len(offers) < 300 else 2.5,
                 alpha=0.8,
                 label=f"{label} ({len(answers):,})",
                 rasterized=len(answers) > MOST_VECTORS,

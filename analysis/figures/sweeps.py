@@ -1,4 +1,4 @@
-"""Estimates over a sweep. A table has `variant`, the swept keys, `value` and `half` an interval."""
+"""Estimates over a sweep. A table has `variant`, the swept keys, `value`, and its interval."""
 
 import math
 from typing import Any
@@ -43,8 +43,8 @@ def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) 
             axes.set_ylabel(label)
     if len(variants) > 1:
         names = [literal(name) for name in variants if name in set(table["variant"])]
-        place = "outside upper center"
-        figure.legend(panels[0].containers, names, loc=place, ncols=5, frameon=False, fontsize=9)
+        marks: list[Any] = panels[0].containers
+        figure.legend(marks, names, loc="outside upper center", ncols=5, frameon=False, fontsize=9)
     return figure
 
 
@@ -66,21 +66,21 @@ def _against(
         rows = table[table["variant"] == variant]
         if rows.empty:
             continue
-        if numeric and alone:  # A point whose runs all failed leaves a gap in the line.
-            rows = rows.set_index(key).reindex(values).reset_index()
-        aside = 0.4 * ((index + 0.5) / len(variants) - 0.5)
-        axes.errorbar(
-            rows[key] if numeric else rows[key].map(values.index).astype(float) + aside,
-            rows["value"],
-            yerr=rows["half"],
-            color=PALETTE[index % len(PALETTE)],
-            marker=MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
-            markersize=5 if alone else 3.5,
-            linestyle="-" if numeric and alone else "none",
-            elinewidth=1 if alone else 0.4,
-            capsize=3 if alone else 0,
-            rasterized=len(table) > MOST_VECTORS,
-        )
+        colour = PALETTE[index % len(PALETTE)]
+        look: dict[str, Any] = {
+            "color": colour,
+            "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
+            "markersize": 5 if alone else 3.5,
+            "rasterized": len(table) > MOST_VECTORS,
+        }
+        if numeric and alone:
+            rows = rows.set_index(key).reindex(values)  # A point with no run leaves a gap.
+            axes.errorbar(values, rows["value"], **look)
+            axes.fill_between(values, rows["low"], rows["high"], color=colour, alpha=0.13)
+        else:
+            aside = 0.4 * ((index + 0.5) / len(variants) - 0.5)
+            across = rows[key] if numeric else rows[key].map(values.index).astype(float) + aside
+            axes.errorbar(across, rows["value"], rows["half"], ls="none", elinewidth=0.8, **look)
     axes.set_xlabel(literal(key))
     if not numeric:
         axes.set_xticks(*_ticks(values), **_slant(values, 90 if alone else 25))

@@ -1,7 +1,6 @@
 """A run along the clock: the fixes against the weather, and the queues."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +36,7 @@ def plot_fixes(results: Results, run: int | None = None) -> Figure:
     for state, colour in STATE_COLOURS.items():
         thickness = 0.16 if state == "open" else 0.42
         _bars(axes, episode, rows, states[states["state"] == state], colour, thickness)
-    _events(axes, episode, rows)
+    shrink = _events(axes, episode, rows)
     _name_rows(axes, episode, rows)
     patches = [Patch(color=STORM, label="Truly blocked")]
     patches += [Patch(color=one, label=name.capitalize()) for name, one in STATE_COLOURS.items()]
@@ -45,6 +44,7 @@ def plot_fixes(results: Results, run: int | None = None) -> Figure:
         handles=[*patches, *axes.lines],
         loc="outside upper center",
         ncols=9,
+        markerscale=1 / shrink,
         frameon=False,
         fontsize=8.5,
         handlelength=1.1,
@@ -105,22 +105,29 @@ def _bars(
     axes.add_collection(bars)
 
 
-def _events(axes: Axes, episode: Episode, rows: Rows) -> None:
-    def mark(events: pd.DataFrame, label: str, raised: float, **look: Any) -> None:
+def _events(axes: Axes, episode: Episode, rows: Rows) -> float:
+    """Mark the offers and probes, and return how far the marks were shrunk to make them fit."""
+    offers, probes = episode.offers, episode.probes
+    crowd = max(offers["fix"].value_counts(), default=1)
+    shrink = float(np.clip(np.sqrt(40 / crowd), 0.3, 1))
+    for label, events, raised, marker, size, face, edge in (
+        ("Declined", offers[~offers["accepted"]], 0.36, "v", 4, "white", INK),
+        ("Accepted", offers[offers["accepted"]], 0.36, "v", 4, INK, INK),
+        ("Probe passed", probes[probes["success"]], 0, "o", 6, "white", INK),
+        ("Probe failed", probes[~probes["success"]], 0, "X", 8.5, INK, "white"),
+    ):
         axes.plot(
             episode.days(events["time_min"]),
             events["fix"].map(rows).to_numpy(float) - raised,
+            marker,
             label=label,
-            linestyle="none",
+            markersize=size * shrink,
+            markerfacecolor=face,
+            markeredgecolor=edge,
+            markeredgewidth=0.7 * shrink,
             rasterized=len(events) > MOST_VECTORS,
-            **{"color": INK, "markeredgewidth": 0.7} | look,
         )
-
-    offers, probes = episode.offers, episode.probes
-    mark(offers[~offers["accepted"]], "Declined", 0.36, marker="v", markersize=4, mfc="white")
-    mark(offers[offers["accepted"]], "Accepted", 0.36, marker="v", markersize=4)
-    mark(probes[probes["success"]], "Probe passed", 0, marker="o", markersize=6, mfc="white")
-    mark(probes[~probes["success"]], "Probe failed", 0, marker="X", markersize=8.5, mec="white")
+    return shrink
 
 
 def _queue(axes: Axes, episode: Episode, airport: str | None, label: str) -> None:

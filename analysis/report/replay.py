@@ -34,7 +34,7 @@ def replay_data(episode: Episode) -> dict[str, Any]:
 def busiest_min(episode: Episode) -> int:
     """Where the slider starts: the minute with the most flights queued."""
     queue = _by_minute(episode.queue())
-    return min(queue["minutes"][np.argmax(queue["values"])], math.floor(episode.end_min))  # type: ignore[no-any-return]
+    return min(int(queue["minutes"][np.argmax(queue["values"])]), math.floor(episode.end_min))
 
 
 def _by_minute(changes: "pd.Series[Any]") -> dict[str, list[Any]]:

@@ -59,7 +59,7 @@ def _templates() -> jinja2.Environment:
 def _number(value: float, digits: int = 0, sign: str = "") -> str:
     if math.isnan(value):
         return "–"
-    return f"{value:{sign}z,.{digits}f}".replace("-", "−")
+    return f"{value:{sign if value else ''}z,.{digits}f}".replace("-", "−")
 
 
 def _measure(value: float, measure: str, sign: str = "") -> str:

@@ -54,7 +54,13 @@ class LiveModel(PathfinderModel):
 
 
 def plan_one_run(scenario: Scenario, changes: dict[str, Any]) -> Plan:
-    alone = {"variants": {}, "sweep": {}, "baseline": None, "replications": 1, "keep": "all"}
+    alone: dict[str, Any] = {
+        "variants": {},
+        "sweep": {},
+        "baseline": None,
+        "replications": 1,
+        "keep": "all",
+    }
     return make_plan(vary(scenario, alone | changes))
 
 

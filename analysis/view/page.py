@@ -11,17 +11,18 @@ from ..figures.timeline import plot_queues
 from .controls import LiveModel, controls, starting_values
 
 # SolaraViz gives a component half the width, in a draggable box under a tab. Ours is the only one.
+# Its last card calls the count of steps a time, which would contradict our clock.
 _CSS = """
 .vue-grid-item { position: static !important; width: 100% !important; height: auto !important;
                  transform: none !important; }
 .vue-grid-layout { height: auto !important; }
-.v-tabs, .vue-resizable-handle { display: none; }
+.v-tabs, .vue-resizable-handle, .v-navigation-drawer .v-card:last-child { display: none; }
 .widget-image { width: 100%; }
 """
 _LATEST_OFFERS = 4
 
 
-@solara.component
+@solara.component  # type: ignore[untyped-decorator]
 def Page(scenario: Scenario) -> None:
     """Each browser tab gets a model of its own."""
     model = solara.use_memo(lambda: LiveModel(scenario, **starting_values(scenario)), [])
@@ -57,9 +58,9 @@ def _dashboard(model: LiveModel) -> solara.Element:
             classes=["text--secondary", "running"],
         )
         with solara.Columns([1, 1]):
-            _picture(plot_map(results, now_min))
+            _picture(plot_map(results, now_min), top=0.91)
             with solara.Column(gap="2px"):
-                _picture(queues)
+                _picture(queues, top=0.97)
                 for offer in reversed(model.log.offers[-_LATEST_OFFERS:]):
                     solara.Text(
                         f"{episode.clock(offer.time_min)} {offer.flight} "
@@ -69,5 +70,8 @@ def _dashboard(model: LiveModel) -> solara.Element:
     return dashboard
 
 
-def _picture(figure: Figure) -> None:
+def _picture(figure: Figure, top: float) -> None:
+    # Fixed margins halve the time that a frame takes, and keep the axes still between frames.
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.13, right=0.96, bottom=0.11, top=top, hspace=0.15)
     solara.FigureMatplotlib(figure, format="png", dpi=110)

@@ -37,6 +37,7 @@ def serve(scenario: Scenario, port: int, announce: Callable[[str], None]) -> Non
     with _listen(port) as listener, warnings.catch_warnings():
         # Solara's advice on cookies behind a proxy, and on Mesa's own code, is not for our users.
         warnings.filterwarnings("ignore", "Cookies with samesite|.*found despite early return")
+        warnings.simplefilter("ignore", InputWarning)  # Told above; each Reset would repeat them.
         os.environ.update(_SOLARA_SETTINGS)  # Solara reads them as it is imported.
         _register_app(scenario)
 
@@ -77,7 +78,7 @@ def _register_app(scenario: Scenario) -> None:
 
     from .page import Page
 
-    @solara.component
+    @solara.component  # type: ignore[untyped-decorator]
     def App() -> None:
         Page(scenario)
 
