@@ -1,13 +1,15 @@
 """From a schedule table to the flights of a scenario."""
 
 import math
+import warnings
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from ..environment.calendar import Calendar
 from ..environment.traffic import ScheduledFlight
-from ..errors import InputError
+from ..errors import InputError, InputWarning
+from .readers.aircraft import CWT_BY_TYPE
 from .readers.places import find_airport
 
 DOMESTIC_TARMAC_MIN = 180.0
@@ -30,6 +32,13 @@ def calendar_for(schedule: pd.DataFrame, timezone: str, start: str | None) -> Ca
 def scheduled_flights(
     schedule: pd.DataFrame, calendar: Calendar, wake_table: str
 ) -> list[ScheduledFlight]:
+    if wake_table == "faa-cwt" and (untyped := (~schedule["aircraft"].isin(CWT_BY_TYPE)).sum()):
+        warnings.warn(
+            f"runways.wake_table: {untyped} flight(s) have no known aircraft type. Unless the"
+            " schedule gives their FAA category, it is guessed: G, F or B for S, M or H.",
+            InputWarning,
+            stacklevel=2,
+        )
     pairs = list(zip(schedule["origin"].tolist(), schedule["destination"].tolist(), strict=True))
     tarmac_limit_min = {pair: _tarmac_limit_min(*pair) for pair in set(pairs)}
     columns = (

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
+from .batch.settings import dotted
 from .catalogue import bundled_files
 from .checking import check
 from .overrides import apply_overrides, as_data
@@ -35,7 +36,10 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
         document, folder = read_yaml(path), path.absolute().parent
         name = path.stem if path in bundled_files().values() else document.name
         document = Document({"name": path.stem} | as_data(document.data), name, document.lines)
-    return _resolve(document, folder, overrides or {}, [Path.cwd(), folder])
+    scenario = _resolve(document, folder, overrides or {}, [Path.cwd(), folder])
+    earlier = source._overridden if isinstance(source, Scenario) else ()
+    scenario._overridden = (*earlier, *dotted(overrides or {}))
+    return scenario
 
 
 def vary(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
