@@ -2,5 +2,6 @@
 
 from .intervals import Measured
 from .measures import measure_markov, measure_w
+from .validating import validate
 
-__all__ = ["Measured", "measure_markov", "measure_w"]
+__all__ = ["Measured", "measure_markov", "measure_w", "validate"]

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logit
 
 from ...agents.model import Setup
@@ -37,12 +38,15 @@ ALLOWED = closed_forms.transition_matrix(0.5, 0.5, 0.5) > 0
 # The chain needs candidates that the queue cannot starve it of, so they have an airport to
 # themselves. The other airport holds the queue.
 POOL, MAIN = "POOL", "MAIN"
+
+# Beyond these, one run would take minutes, or gigabytes.
 LONGEST_WARM_UP = 20_000
+MOST_WARM_UP_FLIGHTS = 100_000
 
 
 @dataclass(frozen=True)
 class ChainExperiment:
-    """A period lasts `capacity` minutes and take-offs are a minute apart, so all times are exact."""
+    """Periods last `capacity` minutes and take-offs are a minute apart, so times are exact."""
 
     point: MarkovPoint
 
@@ -50,9 +54,10 @@ class ChainExperiment:
     def warm_up(self) -> int:
         """The periods left out of each run: five relaxation times."""
         periods = 5 * self._relaxation_periods() / (1 - self.point.persistence)
-        if not periods <= LONGEST_WARM_UP:
+        longest = min(LONGEST_WARM_UP, int(MOST_WARM_UP_FLIGHTS / (self.point.demand or 1)))
+        if not periods <= longest:
             raise InputError(
-                f"{self.point}: takes over {LONGEST_WARM_UP:,} periods to settle, if it ever does."
+                f"{self.point}: takes over {longest:,} periods to settle, if it ever does."
                 " Move demand away from the service rate, or the probabilities away from 0 and 1."
             )
         return math.ceil(periods)
@@ -96,10 +101,8 @@ class ChainExperiment:
 
     def _relaxation_periods(self) -> float:
         """Add the chain's, from its spectral gap, to the queue's, 2σ² / drift² as a diffusion."""
-        matrix, pi = (
-            closed_forms.transition_matrix(*self._chain),
-            closed_forms.steady_state(*self._chain),
-        )
+        matrix = closed_forms.transition_matrix(*self._chain)
+        pi = closed_forms.steady_state(*self._chain)
         gap = 1 - float(np.abs(np.linalg.eigvals(matrix - pi)).max())
         if gap < 1 / LONGEST_WARM_UP:
             return math.inf
@@ -123,7 +126,13 @@ class ChainExperiment:
             amounts["growth"] = demand - rate
         mm1 = {"queue": float(closed_forms.queue_mm1(rate, demand))}
         return [
-            Check(name, theory, of_tally(name, mean), is_probability=False, mm1=mm1.get(name))
+            Check(
+                name,
+                theory,
+                of_tally(name, mean),
+                is_probability=False,
+                mm1=mm1.get(name, math.nan),
+            )
             for name, theory in amounts.items()
         ]
 
@@ -168,7 +177,7 @@ class ChainExperiment:
             for number, at_min in enumerate(np.repeat(ends_min, counts).tolist())
         ]
 
-    def _starts_min(self) -> Any:
+    def _starts_min(self) -> NDArray[np.int64]:
         """The start of each measured period, and the end of the last."""
         return np.arange(self.warm_up, self.warm_up + self.size + 1) * self._period_min
 

@@ -1,8 +1,10 @@
 """What an experiment is, and how one of its runs becomes result tables."""
 
+import math
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
@@ -10,7 +12,8 @@ from numpy.typing import NDArray
 
 from ...agents.model import Setup
 from ...environment.traffic import ScheduledFlight, Traffic
-from ...scenarios.building import prepare
+from ...scenarios.building import build
+from ...scenarios.inputs import Inputs
 from ...scenarios.loading import load_scenario
 from ...scenarios.outcome import Outcome
 from ...scenarios.tables import RECORDS, to_arrow
@@ -32,7 +35,7 @@ class Check(NamedTuple):
     theory: float
     measure: Callable[[Tallies, float], Measured]
     is_probability: bool = True
-    mm1: float | None = None
+    mm1: float = math.nan
 
 
 class Experiment(Protocol):
@@ -72,10 +75,7 @@ def stage(headways_s: Mapping[str, float], travel_min: float, settings: dict[str
     """
     fix = {"gate": "GATE", "lat": 0, "lon": 1, "travel_min": travel_min}
     airport = {"lat": 0, "lon": 0, "timezone": "UTC", "runways": "09", "fixes": {FIX: fix}}
-    codes = list(headways_s)
-    schedule = pd.DataFrame({"flight": codes, "origin": codes}).assign(
-        destination=DESTINATION, wake="M", scheduled_utc="2025-01-01T00:00Z"
-    )
+    schedule, inputs = _placeholder(tuple(headways_s))
     scenario = {
         "schedule": {"file": schedule, "airport": "all"},
         "airports": [
@@ -87,7 +87,14 @@ def stage(headways_s: Mapping[str, float], travel_min: float, settings: dict[str
         "airspace": {"in_trail_min": 0},
         "atc": {"accept_min": 0, "result_min": 0, "reopen_after_min": None},
     }
-    return prepare(load_scenario(scenario, settings))
+    return build(load_scenario(scenario, settings), inputs)
+
+
+@cache
+def _placeholder(airports: tuple[str, ...]) -> tuple[pd.DataFrame, Inputs]:
+    """Return a schedule that names the airports, and the reader that need only parse it once."""
+    flights = pd.DataFrame({"flight": airports, "origin": airports, "destination": DESTINATION})
+    return flights.assign(wake="M", scheduled_utc="2025-01-01T00:00Z"), Inputs()
 
 
 def flying(setup: Setup, flights: Sequence[ScheduledFlight]) -> Setup:

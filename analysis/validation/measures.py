@@ -1,15 +1,17 @@
 """Simulated figures at one parameter point, for a chosen amount of work."""
 
 import math
+from numbers import Integral
 from typing import Any
 
+from ...errors import InputError
 from ...scenarios.checking import check
 from ...scenarios.yaml_file import Document
 from .chain import ChainExperiment
 from .experiment import Experiment
 from .intervals import Measured
 from .points import MarkovPoint, WorstCasePoint
-from .sampling import FEWEST_REPLICATIONS, as_tallies, sample
+from .sampling import FEWEST_REPLICATIONS, Task, as_tallies
 from .selections import RejectionExperiment
 
 RISK = 0.05
@@ -34,6 +36,8 @@ def measure_w(*, alpha: float, selections: int = 2000, seed: int = 0, **point: A
 
 
 def _measure(experiment: Experiment, amount: int, seed: int) -> dict[str, Measured]:
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r:.60}.")
     replications = range(max(math.ceil(amount / experiment.size), FEWEST_REPLICATIONS))
-    tallies = as_tallies(sample(experiment, "logit", seed, replications))
+    tallies = as_tallies(Task(experiment, "logit", int(seed), replications).run())
     return {one.quantity: one.measure(tallies, RISK) for one in experiment.checks()}

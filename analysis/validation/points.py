@@ -101,5 +101,7 @@ def load_points(source: str | Path | Mapping[str, Any] | None) -> Points:
         document = read_yaml(BUNDLED if source is None else Path(os.path.expanduser(source)))  # noqa: PTH111
     points = check(Points, document)
     if not (points.markov or points.worst_case or points.offers):
-        raise InputError(f"{document.name}: has no point. List one under markov or worst_case.")
+        raise InputError(
+            f"{document.name}: has no point. List one under markov, worst_case or offers."
+        )
     return points

@@ -1,17 +1,57 @@
-"""Run replications, and gather their tallies."""
+"""Run replications, here or in worker processes, and gather their tallies."""
 
-from collections.abc import Sequence
-from typing import Any
+import gc
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .experiment import Counts, Experiment, Tallies
 
 FEWEST_REPLICATIONS = 20
+COST_OF_A_TASK = 10_000
+"""Under a second: long beside preparing a scenario, and short enough to share out evenly."""
 
 
-def sample(experiment: Experiment, behaviour: Any, seed: int, replications: range) -> list[Counts]:
-    return list(experiment.replicate(behaviour, seed, replications))
+class Task(NamedTuple):
+    experiment: Experiment
+    behaviour: Any
+    seed: int
+    replications: range
+
+    def run(self) -> list[Counts]:
+        return list(self.experiment.replicate(self.behaviour, self.seed, self.replications))
+
+    def split(self) -> list["Task"]:
+        whole = self.replications
+        step = math.ceil(COST_OF_A_TASK / self.experiment.cost)
+        return [self._replace(replications=whole[i : i + step]) for i in range(0, len(whole), step)]
+
+
+Runner = Callable[[Sequence[Task]], Iterator[list[Counts]]]
+
+
+@contextmanager
+def runner(workers: int) -> Iterator[Runner]:
+    """Give a function that runs tasks and yields their results in order."""
+    if workers == 1:
+        yield lambda tasks: map(Task.run, tasks)
+        return
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), _start_worker)
+    try:
+        yield lambda tasks: pool.map(Task.run, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """Spare the collector from scanning the libraries, or a run's records while it goes on."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def as_tallies(rows: Sequence[Counts]) -> Tallies:

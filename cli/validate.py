@@ -1,0 +1,95 @@
+"""`pathfinder-sim validate`."""
+
+import json
+import math
+import os
+from collections import Counter
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from ..errors import InputError
+from .options import OverwriteOption, require_unused
+
+Rows = list[dict[Any, Any]]
+
+
+def command(
+    points: Annotated[
+        Path | None, Argument(metavar="[POINTS]", help="A YAML file of your own parameter points.")
+    ] = None,
+    behaviour: Annotated[
+        str | None, Option(metavar="MODULE:CLASS", help="Your own flight behaviour.")
+    ] = None,
+    precision: Annotated[
+        float | None,
+        Option(help="Widest half-width on a probability: 0.01, or 0.002 for the long run."),
+    ] = None,
+    seed: Annotated[int, Option(min=0, help="Decides every random draw.")] = 0,
+    workers: Annotated[int | None, Option(help="Processes; one a core, up to 8.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    storm_study: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the storm-length study there instead.")
+    ] = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Check the agents against the closed forms. Exits 1 unless every row passes."""
+    if storm_study:
+        if as_json or any(one is not None for one in (points, behaviour, precision, workers)):
+            raise InputError("--storm-study takes only --seed and --overwrite. Remove the rest.")
+        _write_study(storm_study, seed, overwrite)
+        return
+    from ..analysis.validation import validate
+
+    rows = validate(
+        points,
+        behaviour="logit" if behaviour is None else behaviour,
+        precision=0.01 if precision is None else precision,
+        seed=seed,
+        workers=min(os.cpu_count() or 1, 8) if workers is None else workers,
+        progress=True,
+    ).to_dict("records")
+    passed = all(row["verdict"] == "pass" for row in rows)
+    if as_json:
+        print(json.dumps({"passed": passed, "rows": [_without_nan(row) for row in rows]}))
+    else:
+        _print_rows(rows)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in row.items()
+    }
+
+
+def _print_rows(rows: Rows) -> None:
+    figures = ("theory", "estimate", "low", "high")
+    print(" " * 26 + "".join(f"{name:>10}" for name in figures) + "  verdict")
+    for point, group in groupby(rows, lambda row: row["point"]):
+        print(point)
+        for row in group:
+            numbers = "".join(f" {row[name]:9.4f}" for name in figures)
+            aside = "" if math.isnan(row["mm1"]) else f"  (M/M/1 gives {row['mm1']:.4f})"
+            print(f"  {row['quantity']:24}{numbers}  {row['verdict']}{aside}")
+    verdicts = Counter(row["verdict"] for row in rows)
+    counts = ", ".join(f"{verdicts[one]} {one}" for one in ("pass", "mismatch", "inconclusive"))
+    print(f"\n{'Passed' if verdicts['pass'] == len(rows) else 'Not passed'}: {counts}.")
+
+
+def _write_study(folder: Path, seed: int, overwrite: bool) -> None:
+    from ..analysis.validation.storms import storm_figure, storm_study
+
+    require_unused(folder, overwrite)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        study = storm_study(seed=seed)
+        study.to_csv(folder / "storm_study.csv", index=False)
+        storm_figure(study).savefig(folder / "storm_study.png")
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Name a folder you can write to.") from None
+    print(study.to_string(index=False, float_format="{:.3f}".format))
