@@ -1,12 +1,12 @@
 """`calibrate`: fit an airport's ground figures to real taxi-out times, and score them."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from ..errors import InputError
-from .schedule import parse_columns
+from .options import ColumnOption, DateOrderOption, TimezoneOption, parse_columns
 
 
 def command(
@@ -31,21 +31,12 @@ def command(
         ),
     ] = None,
     replications: Annotated[
-        int | None, typer.Option(metavar="N", help="Runs of the scored days. By default up to 400.")
+        int | None, typer.Option(metavar="N", help="Runs of the scored days. By default 50 to 200.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Seed of the fit and the runs.")] = 0,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=HEADER", help="The file's header for a column. Repeatable."),
-    ] = None,
-    date_order: Annotated[
-        Literal["day-first", "month-first"] | None,
-        typer.Option(help="How to read a date such as 01/02/2024."),
-    ] = None,
-    timezone: Annotated[
-        str | None,
-        typer.Option(metavar="ZONE", help="Time zone of an unknown origin, such as Europe/Oslo."),
-    ] = None,
+    column: ColumnOption = None,
+    date_order: DateOrderOption = None,
+    timezone: TimezoneOption = None,
 ) -> None:
     """Fit taxi times, runway rate and missing traffic, and score them on other days."""
     from ..analysis.calibration import calibrate

@@ -20,8 +20,8 @@ from .replay import replay, replay_setup, score
 from .result import CalibrationResult
 from .sample import pushed_flights, span, split_days
 
-_REPLICATIONS = (25, 400)
-_DEPARTURES_SCORED = 3_000_000
+_REPLICATIONS = (50, 200)
+_DEPARTURES_SCORED = 2_000_000
 """By default, replications within those bounds simulate about this many departures."""
 _DAYS_CHECKED = 100
 
@@ -107,20 +107,15 @@ def _fit(
     def rate(roll_buffer_s: float) -> float:
         return round(rate_per_hour(roll_buffer_s, runways), 1)
 
-    if buffer is None:
-        warnings.warn(
-            f"{layout.code}: taxi-out does not clearly grow with the file's own traffic, so the"
-            f" runway rate cannot be fitted. It stays at {rate(buffer_s):g} an hour.",
-            InputWarning,
-            stacklevel=3,
+    if buffer is None or buffer_s == 0:
+        problem = (
+            f"the runway rate is the most that {runways} runway(s) allow, {rate(0):g} an hour."
+            " If the airport has more, describe it with --airport-file."
+            if buffer
+            else "the file's own traffic has no clear queueing effect, so the runway rate cannot be"
+            f" fitted. It stays at {rate(buffer_s):g} an hour."
         )
-    elif buffer.at_limit:
-        warnings.warn(
-            f"{layout.code}: the runway rate is at the limit of the search, {rate(buffer_s):g} an"
-            f" hour on {runways} runway(s). Give the real number of runways with --airport-file.",
-            InputWarning,
-            stacklevel=3,
-        )
+        warnings.warn(f"{layout.code}: {problem}", InputWarning, stacklevel=3)
     ground = fit_ground(flights, QuickQueue(flights, runways, buffer_s, seed))
     # The simulator also spaces flights at their fixes. That wait must not count twice.
     draft = scenario | {"calibrations": [_settings(layout.code, ground, buffer_s, 0.0)]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -77,7 +78,7 @@ def fit_ground(flights: pd.DataFrame, queue: QuickQueue) -> GroundFit:
     shape = slice_means(actual_min / actual_min.mean())
     unknowns = np.append(np.full(24, 0.3), np.full(fleets.max() + 1, np.median(actual_min)))
     for reshape in (True, True, False):
-        unknowns = _solve(misfit, unknowns, shape)
+        unknowns = _solve(partial(misfit, shape=shape), unknowns)
         _, waits_min = simulate(unknowns, shape)
         means_min = unknowns[24:][fleets]
         if reshape:
@@ -94,7 +95,7 @@ def slice_means(values: Floats) -> Floats:
     """Return the means of equally likely slices. Unlike plain quantiles, they keep the mean."""
     sums = np.append(0, np.cumsum(np.sort(values)))
     cuts = np.linspace(0, len(values), QUANTILES + 1)
-    return np.diff(np.interp(cuts, np.arange(len(sums)), sums)) * QUANTILES / len(values)
+    return np.asarray(np.diff(np.interp(cuts, np.arange(len(sums)), sums)) / cuts[1])
 
 
 def _fleets(airlines: "pd.Series[str]", timed: NDArray[np.bool_]) -> tuple[list[str], Integers]:
@@ -105,19 +106,16 @@ def _fleets(airlines: "pd.Series[str]", timed: NDArray[np.bool_]) -> tuple[list[
     return names, np.where(numbers < 0, len(names), numbers)
 
 
-def _solve(misfit: Callable[[Floats, Floats], Floats], start: Floats, shape: Floats) -> Floats:
+def _solve(misfit: Callable[[Floats], Floats], start: Floats) -> Floats:
     # Arrivals come whole, so a slope shows only over a step that adds a good many of them.
     steps = np.append(np.full(24, 0.03), np.full(len(start) - 24, 0.3))
     upper = np.append(np.full(24, FULLEST), np.full(len(start) - 24, np.inf))
+
+    def slopes(unknowns: Floats) -> Floats:
+        return np.asarray(approx_fprime(unknowns, misfit, steps))
+
     found = least_squares(
-        misfit,
-        start,
-        jac=lambda x, shape: approx_fprime(x, misfit, steps, shape),
-        bounds=(0, upper),
-        x_scale=steps,
-        args=(shape,),
-        ftol=0.01,
-        max_nfev=8,
+        misfit, start, jac=slopes, bounds=(0, upper), x_scale=steps, ftol=0.01, max_nfev=8
     )
     return np.asarray(found.x)
 

@@ -27,13 +27,9 @@ class BufferFit:
     low_s: float
     high_s: float
 
-    @property
-    def at_limit(self) -> bool:
-        return self.best_s in (BUFFERS_S[0], BUFFERS_S[-1])
-
 
 def fit_buffer(flights: pd.DataFrame, runways: int, seed: int) -> BufferFit | None:
-    """Return None if taxi-out shows no clear effect of the file's own traffic."""
+    """Return None if taxi-out shows no clear effect of company, or more than a runway can have."""
     timed = flights["taxi_out_min"].notna().to_numpy()
     company = _unexplained(_company(flights)[timed], flights[timed])
     if np.allclose(company, 0):
@@ -54,9 +50,11 @@ def fit_buffer(flights: pd.DataFrame, runways: int, seed: int) -> BufferFit | No
         slopes.append(weights @ _unexplained(fit.expected_min[timed], flights[timed]))
         if slopes[-1] > slope + margin:
             break
+    if slope > max(slopes):
+        return None
     wanted = [slope, slope - margin, slope + margin]
     buffers_s = np.interp(wanted, np.maximum.accumulate(slopes), BUFFERS_S[: len(slopes)])
-    return BufferFit(*buffers_s.tolist())
+    return BufferFit(*map(float, np.atleast_1d(buffers_s)))
 
 
 def _company(flights: pd.DataFrame) -> Floats:
@@ -70,4 +68,4 @@ def _unexplained(values: Floats, flights: pd.DataFrame) -> Floats:
     rest = pd.Series(values, index=flights.index)
     for groups in ([flights["pushed"].dt.hour, flights["airline"]], [flights["local_date"]]):
         rest = rest - rest.groupby(groups).transform("mean")
-    return rest.to_numpy()
+    return np.asarray(rest, dtype=np.float64)

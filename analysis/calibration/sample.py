@@ -25,9 +25,9 @@ def pushed_flights(schedule: pd.DataFrame, name: str) -> pd.DataFrame:
     for column, what in (("taxi_out_min", "taxi-out"), ("actual_push_utc", "actual push-back")):
         if schedule[column].isna().all():
             raise InputError(
-                f"{name}: has no {what} times for {origins[0]}, and calibration needs them. BTS"
-                " On-Time and Detailed Statistics files have them. If this file does too, name"
-                f" their column with --column {column.removesuffix('_utc')}=HEADER."
+                f"{name}: has no {what} times for {origins[0]}, and calibration needs them. In a"
+                " BTS download, include DepTime and TaxiOut. If this file has them, name their"
+                f" column with --column {column.removesuffix('_utc')}=HEADER."
             )
     flights = schedule[schedule["actual_push_utc"].notna()]
     too_long = flights["taxi_out_min"] > LONGEST_TAXI_OUT_MIN
