@@ -85,13 +85,13 @@ def _anchor(data: dict[str, Any], folders: Sequence[Path]) -> None:
     for section in _SECTIONS:
         if data.get(section, ...) is None:  # All its lines are commented out.
             del data[section]
-    for dotted in FILE_KEYS + PLUGIN_KEYS:
-        *parents, last = dotted.split(".")
+    for key in FILE_KEYS + PLUGIN_KEYS:
+        *parents, last = key.split(".")
         node: Any = data
         for step in parents:
             node = node.get(step) if isinstance(node, dict) else None
         if isinstance(node, dict) and last in node:
-            anchor = anchor_plugin if dotted in PLUGIN_KEYS else _anchor_file
+            anchor = anchor_plugin if key in PLUGIN_KEYS else _anchor_file
             node[last] = anchor(node[last], folders)
 
 

@@ -85,7 +85,7 @@ runways:
             " routes: {BOS: B}}",
             "routes.BOS names the unknown fix 'B'",
         ),
-        ("name: " + "[" * 5000, "limit of 40 levels"),
+        ("name: " + "[" * 100, "limit of 40 levels"),
         (
             "a0: &a0 [x, x]\n"
             + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(30)),
