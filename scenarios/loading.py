@@ -43,9 +43,9 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
 
 def vary(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
-    """Apply overrides that the scenario's own file holds, so paths are relative to that file."""
+    """Apply overrides that the scenario's own file holds, so paths are sought beside it first."""
     document = Document(as_data(scenario), scenario._source)
-    return _resolve(document, scenario._folder, overrides, [scenario._folder])
+    return _resolve(document, scenario._folder, overrides, [scenario._folder, Path.cwd()])
 
 
 def _find(source: str | Path) -> Path:

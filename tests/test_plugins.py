@@ -29,7 +29,7 @@ class Keen:
 class Front:
     def changes(self, sky):
         yield ps.WeatherChange(0, sky.airspace.gates["East"], False, False)
-        yield ps.WeatherChange(91, sky.airspace.gates["East"], True, True)
+        yield ps.WeatherChange(116, sky.airspace.gates["East"], True, True)
 """
 
 
@@ -50,7 +50,7 @@ def test_plugins_load_from_beside_the_scenario_whatever_the_file_is_called(
         "atc.policy_options.reverse": reverse,
         "flights.behaviour": "random:Keen",
         "weather.model": "random.py:Front",
-        "runways.hold_until_min": 100,
+        "runways.hold_until_min": 125,
     }
     results = ps.run(ps.load_scenario("study/jfk-paper.yaml", overrides))
     candidates = results.flights.sort_values("join_min")
@@ -58,7 +58,7 @@ def test_plugins_load_from_beside_the_scenario_whatever_the_file_is_called(
         "study/schedules/jfk-2025-09-23.csv", airport="JFK", date="2025-09-23"
     )
     candidates = candidates[candidates["flight"].isin(schedule["flight"][schedule["candidate"]])]
-    expected = [92, candidates["flight"].iloc[end], 7]
+    expected = [117, candidates["flight"].iloc[end], 7]
     assert results.offers[["time_min", "flight", "utility"]].values.tolist() == [expected]
     assert results.runs["policy"].item() == "random:Last"
 

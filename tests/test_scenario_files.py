@@ -128,7 +128,7 @@ def test_overrides_merge_groups_and_reach_into_lists():
     changed = ps.load_scenario(original, parse_assignments(assignments))
     assert (changed.atc.budget, changed.atc.opens, changed.taxi_min.mean) == (2, "gate", 5)
     assert changed.weather.timeline.closures[0].end_min == "22:00"
-    assert original.weather.timeline.closures[0].end_min == 90
+    assert original.weather.timeline.closures[0].end_min == 115
 
 
 def test_a_scenario_with_its_defaults_spelt_out_runs_the_same():

@@ -10,7 +10,7 @@ schedule:
 # Minute 0 is the first push-back, at 21:12. The paper gives none of the figures below. The hold
 # is chosen so that all 28 flights are queued when the offers begin, as its matrices imply.
 runways:
-  hold_until_min: 95
+  hold_until_min: 120
   sigma_closed: 3
 
 airspace:
@@ -20,7 +20,7 @@ weather:
   model: timeline
   timeline:
     closures:
-      - {where: East, start_min: 0, end_min: 90}
+      - {where: East, start_min: 0, end_min: 115}
 
 atc:
   policy: queue-order
