@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ..errors import InputError
 from .finishing import finish
-from .options import FolderArgument, OverwriteOption
+from .options import FolderArgument, OverwriteOption, SetOption
 
 
 def command(
@@ -18,9 +19,15 @@ def command(
     scenario: Annotated[
         str | None, typer.Option(metavar="FILE", help="The scenario, if its files have moved.")
     ] = None,
+    assignments: SetOption = None,
     overwrite: OverwriteOption = False,
 ) -> None:
     """Make one run of a result folder again, with all its tables."""
+    from ..scenarios.loading import load_scenario
+    from ..scenarios.overrides import parse_assignments
     from ..scenarios.running import replay
 
-    finish(replay(folder, run, scenario=scenario, out=out, overwrite=overwrite), out)
+    if assignments and not scenario:
+        raise InputError("--set only repeats what was set on --scenario. A replay changes nothing.")
+    given = load_scenario(scenario, parse_assignments(assignments or [])) if scenario else None
+    finish(replay(folder, run, scenario=given, out=out, overwrite=overwrite), out)

@@ -1,14 +1,30 @@
 """Workers on a Dask cluster. They share no disk with the driver, which does all the writing."""
 
+import pickle
 import warnings
 from concurrent.futures import CancelledError, Future
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
 
 from ... import __version__
 from ...errors import InputError, InputWarning
 from .work import Block, run_parcel
 
 _CONNECT_S = 10
+
+
+class _Call:
+    """Unpickles as the result of its parcel.
+
+    Dask opens a task on the event loops of the scheduler and the worker. Importing the simulator
+    there would stall their heartbeats, and the scheduler would need a copy of it.
+    """
+
+    def __init__(self, parcel: bytes) -> None:
+        self._parcel = parcel
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return run_parcel, (self._parcel,)
 
 
 class Cluster:
@@ -44,7 +60,7 @@ class Cluster:
     def submit(self, parcel: bytes) -> Future[Block]:
         if self._client.status != "running":
             raise self._lost("the connection closed")
-        future: Future[Block] = self._executor.submit(run_parcel, parcel)
+        future: Future[Block] = self._executor.submit(pickle.loads, pickle.dumps(_Call(parcel)))
         return future
 
     def result(self, future: Future[Block]) -> Block | None:
@@ -66,6 +82,8 @@ class Cluster:
             self._client.wait_for_workers(1)
         found = self._client.run(version, "pathfinder-sim", on_error="return")
         for worker, theirs in found.items():
+            if not isinstance(theirs, str | PackageNotFoundError):
+                raise self._lost(f"the worker {worker} does not answer: {theirs!r}")
             if theirs != __version__:
                 has = f"version {theirs}" if isinstance(theirs, str) else "no copy"
                 raise InputError(

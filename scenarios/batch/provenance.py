@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ..catalogue import BUNDLED
-from ..loading import FILE_KEYS, PLUGIN_KEYS, load_scenario
+from ..loading import FILE_KEYS, PLUGIN_KEYS, _anchor_file, load_scenario
 from ..overrides import as_data
 from ..plugins import anchor_plugin, plugin_name
 from ..schema import Scenario
@@ -27,15 +27,14 @@ Leaf = Callable[[str, Any], Any]
 
 def record_scenario(plan: Plan, folder: Path) -> tuple[dict[str, Any], dict[str, str]]:
     """Return the resolved scenario, and the SHA-256 of each file that its runs depend on."""
-    home, files = plan.scenario._folder, set(plan.files)
+    homes, files = [plan.scenario._folder, Path.cwd()], set(plan.files)
     code: set[Path] = set()
 
     def portable(key: str, value: Any) -> Any:
         if _is_file(key) and isinstance(value, str | Path):
-            path = os.path.expanduser(str(value).replace("\\", "/"))  # noqa: PTH111
-            return _name(Path(os.path.normpath(home / path)), folder)
+            return _name(Path(_anchor_file(value, homes)), folder)
         if key in PLUGIN_KEYS and isinstance(value, str) and ":" in value:
-            source, _, kind = anchor_plugin(value, [home, Path.cwd()]).rpartition(":")
+            source, _, kind = anchor_plugin(value, homes).rpartition(":")
             if source.endswith(".py"):
                 code.add(Path(source))
                 return f"{_name(Path(source), folder)}:{kind}"

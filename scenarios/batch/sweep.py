@@ -100,7 +100,7 @@ def _hypercube(
 
 def _is_whole(scenario: Scenario, key: str, low: float, high: float) -> bool:
     """Check both ends, and say whether the key takes whole numbers only."""
-    if not all(isinstance(_as_read(scenario, key, end), int) for end in (low, high)):
+    if {type(_as_read(scenario, key, end)) for end in (low, high)} != {int}:
         return False
     if isinstance(_as_read(scenario, key, float(low)), float):  # The schema leaves its type open.
         warnings.warn(

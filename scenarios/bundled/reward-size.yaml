@@ -20,7 +20,7 @@ atc:
   policy: queue-order
 
 # A reward is in units of utility: 1 is worth as much to a flight as 20 minutes of waiting saved.
-replications: 300
+replications: 250
 keep: runs
 baseline: reward-0
 variants:

@@ -19,7 +19,7 @@ weather:
 atc:
   policy: queue-order
 
-replications: 200
+replications: 150
 keep: runs
 baseline: selfish
 variants:

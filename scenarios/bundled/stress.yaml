@@ -11,7 +11,7 @@ schedule:
 weather:
   model: adversarial
 
-replications: 100
+replications: 150
 keep: runs
 baseline: wait
 variants:

@@ -28,7 +28,7 @@ flights:
   participation_cost: 0
   failure_cost: 0
 
-replications: 200
+replications: 150
 keep: runs
 sweep:
   grid:
