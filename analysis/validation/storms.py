@@ -80,5 +80,5 @@ def storm_figure(study: pd.DataFrame) -> Figure:
         axes.set_xticks(lengths, [f"{one:.1f}" for one in lengths])
         axes.minorticks_off()
     left.set_ylabel("Error of the theory (%)")
-    right.legend(frameon=False)
+    right.legend(frameon=False, loc="center left")
     return figure
