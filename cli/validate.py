@@ -14,7 +14,7 @@ from typer import Argument, Option
 from ..errors import InputError
 from .options import OverwriteOption, require_unused
 
-Rows = list[dict[Any, Any]]
+Row = dict[Any, Any]
 
 
 def command(
@@ -60,14 +60,14 @@ def command(
     raise typer.Exit(0 if passed else 1)
 
 
-def _without_nan(row: dict[str, Any]) -> dict[str, Any]:
+def _without_nan(row: Row) -> Row:
     return {
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in row.items()
     }
 
 
-def _print_rows(rows: Rows) -> None:
+def _print_rows(rows: list[Row]) -> None:
     figures = ("theory", "estimate", "low", "high")
     print(" " * 26 + "".join(f"{name:>10}" for name in figures) + "  verdict")
     for point, group in groupby(rows, lambda row: row["point"]):
