@@ -102,7 +102,9 @@ def _comparisons(results: Results) -> Iterator[str]:
         title = f"Difference from {baseline}, on the same days"
         yield _by_measure(title, paired, keys, "difference")
     if len(shares := comparison.gap_recovered(results)):
-        rows = [[*_labels(row, keys), _share(row)] for row in shares.to_dict("records")]
+        rows = [
+            [*(_label(row[key]) for key in keys), _share(row)] for row in shares.to_dict("records")
+        ]
         title = "Share of the gap between wait and oracle that was recovered"
         yield _table(title, [*keys, "share (95% interval)"], rows, "gap_recovered")
     if len(manifest["variants"]) * len(manifest["points"]) > _MOST_COLUMNS:
@@ -116,9 +118,9 @@ def _comparisons(results: Results) -> Iterator[str]:
 
 def _by_measure(title: str, table: pd.DataFrame, keys: list[str], value: str) -> str:
     cells: dict[tuple[Any, ...], dict[str, str]] = {}
-    for row in table[table["measure"].isin(list(_HEADINGS))].to_dict("records"):
+    for row in _written(table[table["measure"].isin(list(_HEADINGS))], value):
         case = tuple(row[key] for key in keys)
-        cells.setdefault(case, {})[row["measure"]] = _estimate(row, value)
+        cells.setdefault(case, {})[row["measure"]] = row["text"]
     rows = [[*map(_label, case), *(own[name] for name in _HEADINGS)] for case, own in cells.items()]
     return _table(title, [*keys, *_HEADINGS.values()], rows, f"{value}s")
 
@@ -126,10 +128,10 @@ def _by_measure(title: str, table: pd.DataFrame, keys: list[str], value: str) ->
 def _by_airline(title: str, table: pd.DataFrame, keys: list[str], value: str) -> str:
     cells: dict[str, dict[str, str]] = {}
     cases: dict[str, None] = {}
-    for row in table.to_dict("records"):
+    for row in _written(table.assign(measure="wait"), value):
         parts = (row[key] if key == "variant" else f"{key}={_label(row[key])}" for key in keys)
         cases[case := "\n".join(parts)] = None
-        cells.setdefault(row["airline"], {})[case] = _estimate(row, value)
+        cells.setdefault(row["airline"], {})[case] = row["text"]
     rows = [[name, *(own.get(case, "") for case in cases)] for name, own in sorted(cells.items())]
     export = "airline_waits" if value == "mean" else "airline_differences"
     return _table(title, ["airline", *cases], rows, export)
@@ -148,13 +150,17 @@ def _table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], e
     return "\n".join([title, *(f"  {line}".rstrip() for line in lines)])
 
 
-def _estimate(row: Mapping[Any, Any], value: str) -> str:
-    """Give the decimals that the interval needs, so that a narrow one does not read as none."""
-    sign = "+" if value == "difference" and row[value] else ""
-    half = (row["high"] - row["low"]) / 2
-    digits = 2 if 0 < half < 0.95 else 1
-    figure = f"{row[value]:{sign},.{digits}f}"
-    return figure if math.isnan(half) else f"{figure} ±{half:,.{digits}f}"
+def _written(table: pd.DataFrame, value: str) -> list[dict[Any, Any]]:
+    """Add each row's `text`. The rows of a measure share the decimals that its narrowest needs."""
+    halves = (table["high"] - table["low"]) / 2
+    narrowest = halves.where(halves > 0).groupby(table["measure"]).transform("min")
+    rows = table.to_dict("records")
+    for row, half, least in zip(rows, halves, narrowest, strict=True):
+        sign = "+" if value == "difference" and row[value] else ""
+        digits = 2 if least < 0.5 else 1
+        interval = "" if math.isnan(half) else f" ±{half:,.{digits}f}"
+        row["text"] = f"{row[value]:{sign},.{digits}f}{interval}"
+    return rows
 
 
 def _share(row: Mapping[Any, Any]) -> str:
@@ -162,10 +168,6 @@ def _share(row: Mapping[Any, Any]) -> str:
         return "there is no gap"
     bounds = "no interval" if math.isnan(row["low"]) else f"{row['low']:z.0%} to {row['high']:z.0%}"
     return f"{row['share']:z.0%} ({bounds})"
-
-
-def _labels(row: Mapping[Any, Any], keys: Sequence[str]) -> list[str]:
-    return [_label(row[key]) for key in keys]
 
 
 def _label(value: object) -> str:
