@@ -28,6 +28,19 @@ QUIET = [
     "--disable-sync",
 ]
 PATIENCE_MS = 90_000
+# The server dies, and so fails its tests, if it tries to reach any other machine.
+OFFLINE_MAIN = """
+import os, sys
+from pathfinder_sim.cli.main import main
+
+def watch(event, details):
+    if event == "socket.getaddrinfo" and details[0] not in ("127.0.0.1", "localhost"):
+        print("looked up", details[0], file=sys.stderr, flush=True)
+        os._exit(1)
+
+sys.addaudithook(watch)
+main()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -122,7 +135,7 @@ def view(browser):
     """The address of a live view, run as a user would run it."""
     if not list(metadata.distributions(name="solara-assets")):
         pytest.skip('needs the view extra: pip install ".[view]"')
-    command = [sys.executable, "-c", "from pathfinder_sim.cli.main import main; main()", "view"]
+    command = [sys.executable, "-c", OFFLINE_MAIN, "view"]
     options = ["jfk-paper", "--port", "0", "--set", f"name={json.dumps(HOSTILE)}"]
     with subprocess.Popen(command + options, stdout=subprocess.PIPE, text=True) as server:
         try:

@@ -8,7 +8,6 @@ from small_world import closure, fly
 from storm_by_hand import FLIGHTS, HOSTILE, POLICIES, stormy
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.running import replay
 
 
 @pytest.fixture
@@ -83,7 +82,7 @@ def test_variants_show_differences_and_the_gap_recovered(words):
     """Under the oracle they leave at 30 and 31.25, so 44.75 of the 60 minutes are recovered."""
     variants = POLICIES | {"oracle": {"atc.policy": "oracle"}}
     text = words(stormy(variants=variants, replications=2))
-    assert "queue-order against wait −45 min" in text and "oracle against wait −60 min" in text
+    assert "from the baseline, wait queue-order −45 min oracle −60 min" in text
     assert "queue-order 2 75%" in text
 
 
@@ -129,5 +128,5 @@ def test_a_batch_in_which_every_run_failed(words):
 
 
 def test_a_replayed_run_says_which_it_is(words):
-    text = words(replay(stormy(variants=POLICIES, replications=2, keep="runs"), 3))
+    text = words(ps.replay(stormy(variants=POLICIES, replications=2, keep="runs"), 3))
     assert "Run 3 of a batch: variant queue-order , replication 1" in text

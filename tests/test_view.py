@@ -1,18 +1,20 @@
 """The live view's model and its refusals. The page itself is driven in test_browser.py."""
 
 import socket
+import threading
 from importlib import metadata
 
 from storm_by_hand import POLICIES, storm_scenario
 
 import pathfinder_sim as ps
 from pathfinder_sim.analysis.view.controls import LiveModel, controls, starting_values
+from pathfinder_sim.scenarios.inputs import Inputs
 
 SPREAD = {"distribution": "uniform", "low": 0, "high": 4}
 
 
 def live(scenario, **moved):
-    return LiveModel(scenario, **starting_values(scenario) | moved)
+    return LiveModel(scenario, Inputs(), **starting_values(scenario) | moved)
 
 
 def test_stepping_to_the_end_gives_the_tables_of_a_run():
@@ -23,7 +25,19 @@ def test_stepping_to_the_end_gives_the_tables_of_a_run():
         model.step()
     whole = ps.run(scenario)
     for table in whole.tables:
-        assert model.results().table(table).equals(whole.table(table))
+        assert model.begin_frame().table(table).equals(whole.table(table))
+
+
+def test_play_waits_for_the_frame_under_way():
+    model = live(storm_scenario())
+    model.begin_frame()
+    play = threading.Thread(target=model.step)
+    play.start()
+    play.join(0.1)
+    assert model.clock.now == 0
+    model.end_frame()
+    play.join()
+    assert model.clock.now == 5
 
 
 def test_each_control_sets_its_key():

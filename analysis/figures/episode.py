@@ -1,6 +1,7 @@
 """One run of a result, arranged for drawing: its local clock, its spells and its queues."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
@@ -80,11 +81,14 @@ def _drawable(results: Results, run: int | None) -> int:
         run = int(results.runs.sort_values("error", key=pd.notna, kind="stable")["run"].iloc[0])
     if pd.notna(error := results.table("runs", run)["error"].iloc[0]):
         raise InputError(f"run {run} failed, so it cannot be drawn: {error}")
-    manifest = results.manifest
-    varied = chain(manifest["swept"], *manifest["scenario"]["variants"].values())
     # The manifest holds one clock and one map, which need not be those of this run.
-    if manifest["runs"] > 1 and any(key.partition(".")[0] in _STAGE_KEYS for key in varied):
+    if len(results.runs) > 1 and _varies_stage(results.manifest):
         raise InputError(
             f"this batch varies its day or its airports. Draw replay(results, {run}) instead."
         )
     return run
+
+
+def _varies_stage(manifest: Mapping[str, Any]) -> bool:
+    varied = chain(manifest["swept"], *manifest["scenario"]["variants"].values())
+    return any(key.partition(".")[0] in _STAGE_KEYS for key in varied)

@@ -12,7 +12,15 @@ from ..figures.sweeps import swept_levels
 
 MOST_ROWS = 500
 _HEADLINE = "total_wait_min"
-_SHOWN = (_HEADLINE, "mean_wait_min", "cancelled", "offers", "probes", "passable_closed_min")
+_SHOWN = (
+    _HEADLINE,
+    "mean_wait_min",
+    "cancelled",
+    "offers",
+    "acceptances",
+    "collective_rejections",
+    "probes",
+)
 
 
 def batch_page(results: Results) -> dict[str, Any]:

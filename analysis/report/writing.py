@@ -65,7 +65,7 @@ def _number(value: float, digits: int = 0, sign: str = "") -> str:
 def _measure(value: float, measure: str, sign: str = "") -> str:
     if measure == "share":
         return _number(100 * value, 0, sign) + "%" * math.isfinite(value)
-    return _number(value, 0 if measure in ("total_wait_min", "passable_closed_min") else 2, sign)
+    return _number(value, 0 if measure == "total_wait_min" else 2, sign)
 
 
 def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:

@@ -1,19 +1,19 @@
 """The view's controls, and the model that they set up."""
 
 import math
-from pathlib import Path
+import threading
 from typing import Any
 
 from ...agents.model import PathfinderModel
 from ...agents.policies import POLICIES
-from ...scenarios.batch.manifest import make_manifest
-from ...scenarios.batch.plan import Plan, make_plan
-from ...scenarios.batch.work import to_block
+from ...scenarios.building import build
+from ...scenarios.inputs import Inputs
 from ...scenarios.loading import vary
-from ...scenarios.outcome import outcome_of
 from ...scenarios.plugins import plugin_name
-from ...scenarios.results import Results
+from ...scenarios.results import Results, results_so_far
 from ...scenarios.schema import Scenario
+
+_LONGEST_FRAME_S = 30
 
 
 class LiveModel(PathfinderModel):
@@ -25,6 +25,7 @@ class LiveModel(PathfinderModel):
     def __init__(
         self,
         source: Scenario,
+        inputs: Inputs,
         policy: str,
         weather: str,
         beta: float,
@@ -40,28 +41,28 @@ class LiveModel(PathfinderModel):
             changes["flights.beta"] = beta
         if selflessness != given["selflessness"]:
             changes["flights.selfishness"] = 1 - selflessness
-        plan = plan_one_run(source, changes)
-        (self._job,) = plan.jobs(range(1))
-        self._manifest = make_manifest(plan, Path.cwd())
-        self.settings = plan.scenario
-        super().__init__(self._job.case.setup, self._job.case.seed)
+        self.settings = vary(source, changes)
+        super().__init__(build(self.settings, inputs), self.settings.seed)
         self.release()  # Reset abandons a model before its end.
         self._advance(60 * skip_hours)
+        self._busy = threading.Lock()
+        self._shown = threading.Event()
+        self._shown.set()
 
-    def results(self) -> Results:
-        """Return what has happened so far."""
-        return Results(self._manifest, None, 0, [to_block([self._job], [outcome_of(self)], "all")])
+    def step(self) -> None:
+        """Wait for the frame under way: play has its own thread, and would outrun the drawing."""
+        self._shown.wait(_LONGEST_FRAME_S)
+        with self._busy:
+            super().step()
 
+    def begin_frame(self) -> Results:
+        """Return what has happened so far, and hold the model there until `end_frame`."""
+        with self._busy:
+            self._shown.clear()
+            return results_so_far(self, self.settings)
 
-def plan_one_run(scenario: Scenario, changes: dict[str, Any]) -> Plan:
-    alone: dict[str, Any] = {
-        "variants": {},
-        "sweep": {},
-        "baseline": None,
-        "replications": 1,
-        "keep": "all",
-    }
-    return make_plan(vary(scenario, alone | changes))
+    def end_frame(self) -> None:
+        self._shown.set()
 
 
 def starting_values(scenario: Scenario) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import solara
 from matplotlib.figure import Figure
 from mesa.visualization import SolaraViz
 
+from ...scenarios.inputs import Inputs
 from ...scenarios.schema import Scenario
 from ..figures.episode import Episode
 from ..figures.fix_map import plot_map
@@ -23,23 +24,24 @@ _LATEST_OFFERS = 4
 
 
 @solara.component  # type: ignore[untyped-decorator]
-def Page(scenario: Scenario) -> None:
+def Page(scenario: Scenario, inputs: Inputs) -> None:
     """Each browser tab gets a model of its own."""
-    model = solara.use_memo(lambda: LiveModel(scenario, **starting_values(scenario)), [])
+    model = solara.use_memo(lambda: LiveModel(scenario, inputs, **starting_values(scenario)), [])
     solara.Title(scenario.name)
     solara.Style(_CSS)
     SolaraViz(
         model,
         components=[_dashboard],
-        model_params={"source": scenario, **controls(model)},
+        model_params={"source": scenario, "inputs": inputs, **controls(model)},
         name=scenario.name,
     )
 
 
 def _dashboard(model: LiveModel) -> solara.Element:
-    results, now_min = model.results(), model.clock.now
+    results = model.begin_frame()
+    solara.use_effect(model.end_frame)
     episode, running = Episode(results), starting_values(model.settings)
-    totals = episode.totals
+    totals, now_min = episode.totals, episode.totals["duration_min"]
     queues = plot_queues(results)
     queues.set_size_inches(6.2, 4.4)
     with solara.Column(gap="4px", style={"padding": "8px 16px"}) as dashboard:
@@ -61,11 +63,11 @@ def _dashboard(model: LiveModel) -> solara.Element:
             _picture(plot_map(results, now_min), top=0.91)
             with solara.Column(gap="2px"):
                 _picture(queues, top=0.97)
-                for offer in reversed(model.log.offers[-_LATEST_OFFERS:]):
+                for offer in episode.offers[::-1].head(_LATEST_OFFERS).to_dict("records"):
                     solara.Text(
-                        f"{episode.clock(offer.time_min)} {offer.flight} "
-                        f"{'accepted' if offer.accepted else 'declined'} {offer.fix}, "
-                        f"at utility {offer.utility:.2f}"
+                        f"{episode.clock(offer['time_min'])} {offer['flight']} "
+                        f"{'accepted' if offer['accepted'] else 'declined'} {offer['fix']}, "
+                        f"at utility {offer['utility']:.2f}"
                     )
     return dashboard
 

@@ -9,8 +9,9 @@ from importlib import metadata
 from types import ModuleType
 
 from ...errors import InputError, InputWarning
+from ...scenarios.building import build
+from ...scenarios.inputs import Inputs
 from ...scenarios.schema import Scenario
-from .controls import plan_one_run
 
 _HOST = "127.0.0.1"
 _APP = "pathfinder_sim_live_view"
@@ -31,15 +32,15 @@ def serve(scenario: Scenario, port: int, announce: Callable[[str], None]) -> Non
     Solara keeps its settings and its app for the life of a process, so call this once in each.
     """
     _require_extra()
-    plan_one_run(scenario, {})  # So that bad input is told in the terminal, not in the browser.
+    inputs = Inputs()
+    build(scenario, inputs)  # So that bad input is told in the terminal, not in the browser.
     if scenario.variants or scenario.sweep.swept:
         warnings.warn("the view shows one run, with no variant or sweep applied.", InputWarning, 1)
     with _listen(port) as listener, warnings.catch_warnings():
         # Solara's advice on cookies behind a proxy, and on Mesa's own code, is not for our users.
         warnings.filterwarnings("ignore", "Cookies with samesite|.*found despite early return")
-        warnings.simplefilter("ignore", InputWarning)  # Told above; each Reset would repeat them.
         os.environ.update(_SOLARA_SETTINGS)  # Solara reads them as it is imported.
-        _register_app(scenario)
+        _register_app(scenario, inputs)
 
         import uvicorn
         from solara.server.starlette import app
@@ -72,7 +73,7 @@ def _listen(port: int) -> socket.socket:
         ) from None
 
 
-def _register_app(scenario: Scenario) -> None:
+def _register_app(scenario: Scenario, inputs: Inputs) -> None:
     """Solara takes its app as the name of a module that has a `Page`."""
     import solara
 
@@ -80,7 +81,7 @@ def _register_app(scenario: Scenario) -> None:
 
     @solara.component  # type: ignore[untyped-decorator]
     def App() -> None:
-        Page(scenario)
+        Page(scenario, inputs)
 
     sys.modules[_APP] = ModuleType(_APP)
     vars(sys.modules[_APP]).update(__file__=__file__, Page=App)
