@@ -18,12 +18,13 @@ def finish(results: "Results", out: Path | None) -> None:
     print(summary(results), flush=True)
     if out:
         # Whatever changes a folder removes its report, so one that is there is up to date.
+        # It gets its name last, as half a report would pass for a whole one.
         report = out.expanduser() / REPORT
         changed = not report.exists()
         if changed:
             from ..analysis.report import write_report
 
-            write_report(results, report)
+            write_report(results, report.with_name(f".{REPORT}")).replace(report)
         total, new = len(results.runs), results.new_runs
         if not changed:
             news = f"{out} was already complete, so nothing was run or changed."

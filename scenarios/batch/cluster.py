@@ -33,7 +33,7 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask. Install the extra: pip install 'pathfinder-sim[dask]'."
+                '--scheduler needs Dask. In a checkout of pathfinder-sim: pip install ".[dask]"'
             ) from None
         self._address = address
         self._died = distributed.KilledWorker
