@@ -135,7 +135,7 @@ def test_a_claim_can_pass_and_can_fail(name):
         ("pi2-falls", 2, "falls in 50% of steps, rises in 50%"),
         ("selflessness", 0, "at most 0.975 times the selfish W"),
         ("gradients-rare", 1, "cells under 10%: Rademacher 33%, Gaussian 100%"),
-        ("system-saving", 0, "position 69.2%, flight 30.8%"),
+        ("system-saving", 0, "position 69.23%, flight 30.77%"),
         ("atc-early", 2, "rank 2.0 to 5.0; the middle is 3.5"),
         ("early-offers", 1, "ATC 50%, dispatchers 83%"),
         ("ratio-rises", 1, "least step: ATC +1.0000, dispatchers −0.1000"),

@@ -53,14 +53,14 @@ CLAIMS = (
     ),
     Claim(
         "gradients-rare",
-        "Noise rarely lowers W",
-        "For each noise, ∂W/∂θ < 0 on under 10% of the plane in over half of the (n, U) cells",
+        "Noise rarely lowers W (on our assumed grid)",
+        "For each noise, ∂W/∂θ < 0 on under 10% of the plane in over half of the map's cells",
         theory.negative_gradients_are_rare,
         ("gradient_maps",),
     ),
     Claim(
         "gradients-gaussian",
-        "Gaussian noise lowers W more often than Rademacher noise",
+        "Gaussian noise lowers W more often than Rademacher noise (on our assumed grid)",
         "The mean share with ∂W/∂θ < 0 is greater in the Gaussian map",
         theory.gaussian_is_negative_more_often,
         ("gradient_maps",),

@@ -32,7 +32,7 @@ def position_decides_system_saving(entries: pd.DataFrame) -> Finding:
         / (entries.system_saving_min.to_numpy().var() or 1)
         for along in ("position", "rank")
     )
-    return Finding(position > 2 * flight, f"position {position:.1%}, flight {flight:.1%}")
+    return Finding(position > 2 * flight, f"position {position:.2%}, flight {flight:.2%}")
 
 
 def late_offer_saves_nothing(entries: pd.DataFrame) -> Finding:

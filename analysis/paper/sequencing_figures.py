@@ -66,4 +66,4 @@ def _curves(axes: Axes, table: pd.DataFrame, x: str, y: str) -> None:
     for series, (side, name) in enumerate(SIDE_NAMES.items()):
         curve = table[(table.side == side) & (table.ties == TIES[0])]
         axes.plot(curve[x], curve[y], marker=MARKERS[series], ms=4, label=name, **line(series))
-    legend(axes)
+    legend(axes, loc="center right")

@@ -33,7 +33,8 @@ def claims(table: pd.DataFrame) -> Figure:
     verdicts = table.reproduced.map({True: "✓ yes", False: "✗ NO"})
     rows = table[["claim", "test", "measured"]].assign(verdict=verdicts).to_numpy().tolist()
     widths = {"The paper's claim": 40, "Test": 50, "Measured": 42, "Reproduced": 12}
-    return _draw(widths, rows, "The matrices rest on assumed values that the paper does not give.")
+    note = "The paper gives neither its maps' grid nor its simulator's settings. Ours are assumed."
+    return _draw(widths, rows, note)
 
 
 def _draw(widths: Mapping[str, int], rows: Sequence[Sequence[str]], note: str) -> Figure:
