@@ -7,10 +7,11 @@ schedule:
   airport: JFK
   date: 2025-09-23
 
-# Minute 0 is the first push-back, at 21:12. The paper gives none of the figures below. The hold
-# is chosen so that all 28 flights are queued when the offers begin, as its matrices imply.
+# Minute 0 is the first push-back, at 21:12. The paper gives none of the figures below: they are
+# assumed, and chosen so that its trends can show. The manual's page on matrices says how.
 runways:
-  hold_until_min: 120
+  hold_until_min: 120     # So that all 28 flights are queued when the offers begin.
+  roll_buffer_s: 15       # JFK's fitted buffer suits schedules that lack some of the traffic.
   sigma_closed: 3
 
 airspace:
