@@ -42,8 +42,7 @@ from pathfinder_sim.scenarios.batch import store
 store._CHUNK_S = 0.1, 0.1
 ps.run(ps.load_scenario("jfk-paper", {keys}), out="out", replications=500, workers=2)
 """
-KEYS = {"variants": {"wait": {"atc.policy": "wait"}}, "atc.policy": "own:Front", "variants.own": {}}
-pytestmark = pytest.mark.filterwarnings("ignore:atc.policy")
+KEYS = {"variants": {"wait": {"atc.policy": "wait"}, "own": {"atc.policy": "own:Front"}}}
 
 
 @pytest.fixture
@@ -130,7 +129,7 @@ def test_a_dask_cluster_matches_one_worker_without_the_plugins_files(study):
         for name in ("own.py", "worker_test_limits.py"):
             Path(name).rename(Path("away", name))
         del sys.modules["worker_test_limits"]
-        moved = ps.load_scenario("jfk-paper", KEYS | {"atc.policy": "away/own.py:Front"})
+        moved = ps.load_scenario(study, {"variants.own.atc.policy": "away/own.py:Front"})
         assert same(ps.run(moved, replications=10, scheduler=local.scheduler_address), expected)
 
 
