@@ -1,19 +1,17 @@
 """A flight: it taxis, queues, answers offers, and flies the probe if it has taken one."""
 
 from collections.abc import Generator
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import simpy
 from mesa import Agent
 
-from ..environment.clock import Alarm, Phase
 from ..environment.departure import Clearance, Departure
 from ..environment.records import FlightRecord, OfferRecord, ProbeRecord
 from ..environment.traffic import ScheduledFlight
 from ..errors import InputError
 from .behaviour import Assessment, Situation
-from .guard import guarded
+from .guard import NUMBER, guarded
 from .messages import Message, Offer, ProbeResult, Reply
 
 if TYPE_CHECKING:
@@ -23,16 +21,15 @@ if TYPE_CHECKING:
 class FlightAgent(Agent):  # type: ignore[misc]
     model: "PathfinderModel"
 
-    def __init__(self, model: "PathfinderModel", plan: ScheduledFlight, join_min: float) -> None:
+    def __init__(self, model: "PathfinderModel", plan: ScheduledFlight) -> None:
         super().__init__(model)
         self.name = plan.name
         self._plan = plan
         self._departure: Departure | None = None
         self._answers = 0
         self._diverted = False
-        model.clock.at(join_min, Phase.JOIN, self._join_queue)
 
-    def _join_queue(self, _: Alarm) -> None:
+    def join_queue(self) -> None:
         self._departure = self.model.terminal.join(self._plan)
 
     def receive(self, message: Message) -> None:
@@ -86,8 +83,8 @@ class FlightAgent(Agent):  # type: ignore[misc]
         answer = guarded(behaviour, behaviour.assess, situation)
         if not (
             isinstance(answer, Assessment)
-            and isinstance(answer.utility, Real)
-            and isinstance(answer.p_accept, Real)
+            and isinstance(answer.utility, NUMBER)
+            and isinstance(answer.p_accept, NUMBER)
             and 0 <= answer.p_accept <= 1
         ):
             raise InputError(

@@ -2,12 +2,15 @@
 
 import traceback
 from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError
 
 T = TypeVar("T")
+NUMBER = (float, int, Real)
+"""For `isinstance`, which is slow to reach `Real` alone."""
 PACKAGE = __name__.partition(".")[0]
 
 

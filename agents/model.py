@@ -1,7 +1,7 @@
 """The Mesa model: it owns the agents, and its step advances the SimPy clock."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -81,14 +81,8 @@ class PathfinderModel(Model):  # type: ignore[misc]
         self.weather = WeatherAgent(self, weather, self._sky(), tells_truth=oracle)
         self.atc = AtcAgent(self, trusts_reports=oracle)
         self.dispatchers = self._open_airline_offices()
-        self.flights = {
-            plan.name: FlightAgent(self, plan, join_min)
-            for plan, join_min in zip(setup.traffic.flights, joins_min, strict=True)
-        }
-        for airport in setup.airspace.airports.values():
-            join = partial(self.terminal.join_background, airport.code)
-            for at_min in draw_background_min(airport, setup.calendar, self.end_min, self.streams):
-                self.clock.at(at_min, Phase.JOIN, join)
+        self.flights = {plan.name: FlightAgent(self, plan) for plan in setup.traffic.flights}
+        self.clock.process(self.clock.call_in_turn(self._joins(joins_min), Phase.JOIN))
 
     def step(self) -> None:
         """Advance by one decision period."""
@@ -118,6 +112,15 @@ class PathfinderModel(Model):  # type: ignore[misc]
         """By then all flights and probes have ended. No policy moves it, so totals compare."""
         longest_wait_min = self.setup.runway_settings.cancel_after_min or LONGEST_WAIT_MIN
         return last_join_min + longest_wait_min + max(self.setup.airspace.travel_min.values())
+
+    def _joins(self, joins_min: list[float]) -> Iterator[tuple[float, Callable[[], None]]]:
+        """Yield who reaches a runway when: the flights, and the traffic that the schedule lacks."""
+        yield from zip(joins_min, [one.join_queue for one in self.flights.values()], strict=True)
+        calendar = self.setup.calendar
+        for airport in self.setup.airspace.airports.values():
+            join = partial(self.terminal.join_background, airport.code)
+            for at_min in draw_background_min(airport, calendar, self.end_min, self.streams):
+                yield at_min, join
 
     def _sky(self) -> Sky:
         setup = self.setup

@@ -1,6 +1,7 @@
 """The flights as a population: what each one draws in private, and what others expect of it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,13 @@ from ..environment.distribution import Distribution
 from ..environment.streams import Streams
 from ..environment.traffic import ScheduledFlight
 from .behaviour import Traits
-from .settings import FlightSettings
+from .settings import FlightSettings, TraitSettings
+
+
+class Profile(NamedTuple):
+    means: Traits
+    random: dict[str, Distribution]
+    """The traits that each flight draws for itself."""
 
 
 class Population:
@@ -19,18 +26,15 @@ class Population:
     def __init__(self, settings: FlightSettings, streams: Streams) -> None:
         self._settings = settings
         self._streams = streams
-        self._known: dict[tuple[str, str], tuple[list[Distribution], Traits]] = {}
+        self._everybody = _profile(settings)
+        self._profiles: dict[tuple[str | None, str | None], Profile] = {}
 
     def draw(self, flight: ScheduledFlight) -> tuple[Traits, bool]:
         """Return a flight's traits, and whether it is rejective. They never change in a run."""
-        distributions, traits = self._lookup(flight)
-        drawn = {
-            name: float(given.quantile(self._streams.uniform("traits", name, flight.name)))
-            for name, given in zip(Traits._fields, distributions, strict=True)
-            if given.distribution != "fixed"
-        }
-        if drawn:
-            traits = traits._replace(**drawn)
+        traits, random = self._lookup(flight)
+        for name, distribution in random.items():
+            draw = distribution.quantile(self._streams.uniform("traits", name, flight.name))
+            traits = traits._replace(**{name: float(draw)})
         return traits, self._streams.uniform("types", flight.name) < traits.alpha
 
     def noise(self, fix: str, attempt: int) -> float:
@@ -50,7 +54,7 @@ class Population:
         They know the scenario's parameters but no flight's draws, so they take each trait at its
         mean, mix the two types, and take the noise as ±θ.
         """
-        means = np.array([self._lookup(flight)[1] for flight in flights])
+        means = np.array([self._lookup(flight).means for flight in flights])
         traits = Traits(*means.T[:, :, np.newaxis])
         theta = self._settings.theta
         shifts = (-theta, theta) if theta else (0.0,)
@@ -61,19 +65,20 @@ class Population:
                 accept += share / len(shifts) * expit(traits.beta * (utility + shift))
         return np.minimum(accept, 1)
 
-    def _lookup(self, flight: ScheduledFlight) -> tuple[list[Distribution], Traits]:
-        """Return a flight's distributions and their means."""
-        settings = self._settings
-        own = settings.by_flight.get(flight.name)
-        airline = settings.by_airline.get(flight.airline)
-        key = (flight.name if own else "", flight.airline if airline else "")
-        if key not in self._known:
-            layers = [layer for layer in (own, airline) if layer]
-            distributions = [
-                getattr(
-                    next((one for one in layers if name in one.model_fields_set), settings), name
-                )
-                for name in Traits._fields
-            ]
-            self._known[key] = distributions, Traits(*(one.expected for one in distributions))
-        return self._known[key]
+    def _lookup(self, flight: ScheduledFlight) -> Profile:
+        by_flight, by_airline = self._settings.by_flight, self._settings.by_airline
+        if not (by_flight or by_airline):
+            return self._everybody
+        own, airline = by_flight.get(flight.name), by_airline.get(flight.airline)
+        key = (flight.name if own else None, flight.airline if airline else None)
+        if key not in self._profiles:
+            self._profiles[key] = _profile(self._settings, *filter(None, (airline, own)))
+        return self._profiles[key]
+
+
+def _profile(everybody: TraitSettings, *exceptions: TraitSettings) -> Profile:
+    given: dict[str, Distribution] = {name: getattr(everybody, name) for name in Traits._fields}
+    for exception in exceptions:
+        given |= {name: getattr(exception, name) for name in exception.model_fields_set}
+    means = Traits(**{name: one.expected for name, one in given.items()})
+    return Profile(means, {name: one for name, one in given.items() if one.distribution != "fixed"})

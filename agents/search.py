@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import simpy
@@ -15,7 +14,7 @@ from ..environment.forecast import Forecast
 from ..environment.records import SelectionRecord
 from ..errors import InputError
 from .estimates import saving_min
-from .guard import guarded
+from .guard import NUMBER, guarded
 from .messages import Offer
 from .selection import OfferPlan, Selection
 
@@ -205,10 +204,10 @@ def _look_up(policy: object, plan: object, eligible: Sequence[Departure]) -> lis
     source = f"atc.policy: {type(policy).__name__}.plan"
     if not isinstance(plan, OfferPlan) or not isinstance(plan.flights, list | tuple):
         raise InputError(f"{source} returned {plan!r:.80}. Return OfferPlan(list of flight names).")
-    if not (isinstance(plan.delay_min, Real) and 0 <= plan.delay_min < math.inf):
+    if not (isinstance(plan.delay_min, NUMBER) and 0 <= plan.delay_min < math.inf):
         raise InputError(f"{source} gave a delay_min of {plan.delay_min!r}. It must be 0 or more.")
     numbers = [*plan.values, plan.objective or 0.0] if isinstance(plan.values, Iterable) else [None]
-    if not (all(isinstance(one, Real) for one in numbers) and isinstance(plan.initiator, str)):
+    if not (all(isinstance(one, NUMBER) for one in numbers) and isinstance(plan.initiator, str)):
         raise InputError(f"{source}: values and objective must be numbers, and initiator text.")
     left = {departure.flight.name: departure for departure in eligible}
     asked = []

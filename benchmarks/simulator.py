@@ -91,6 +91,7 @@ def main():
         "atc": (storm_days("atc", 1), DAYS_A_ROUND),
         "ten days": (storm_days("queue-order", 10), DAYS_A_ROUND // 10),
     }
+    gc.freeze()  # Or the floor would be padded with sweeps over the libraries that we import.
     rounds = [{name: seconds_a_run(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
     print(f"Python {sys.version.split()[0]}, Mesa {mesa.__version__}, median of {ROUNDS} rounds")
     for name in ("floor", "queue-order", "atc"):

@@ -1,8 +1,9 @@
 """SimPy's clock, in minutes, with exact absolute times and explicit ties."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable
 from enum import IntEnum
 from heapq import heappush
+from operator import itemgetter
 from typing import Any
 
 import simpy
@@ -52,6 +53,15 @@ class Clock(simpy.Environment):
         alarm = Alarm(self, [callback] if callback else [])
         heappush(self._queue, (time_min, phase, next(self._eid), alarm))  # type: ignore[misc]
         return alarm
+
+    def call_in_turn(
+        self, calls: Iterable[tuple[float, Callable[[], None]]], phase: Phase
+    ) -> Generator[Alarm, None, None]:
+        """A process that makes each call at its time. Only the next is on the event queue."""
+        for time_min, call in sorted(calls, key=itemgetter(0)):
+            if time_min > self.now:
+                yield self.at(time_min, phase)
+            call()
 
     def advance(self, until_min: float) -> None:
         """Fire every event up to and including `until_min`."""

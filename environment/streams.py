@@ -21,7 +21,7 @@ class Streams:
     """Random draws that depend on the seed, the replication and their purpose, and nothing else."""
 
     def __init__(self, seed: int, replication: int) -> None:
-        self._run = (seed, replication)
+        self._run = f"{seed}\0{replication}\0"
 
     def generator(self, *purpose: str | int) -> np.random.Generator:
         """Return a new generator for a purpose. The same purpose gives the same draws."""
@@ -41,4 +41,4 @@ class Streams:
         return ((bits >> 12).astype(np.float64) + 0.5) / 2**52
 
     def _key(self, purpose: tuple[str | int, ...]) -> int:
-        return _digest("\0".join(map(str, self._run + purpose)))
+        return _digest(self._run + "\0".join(map(str, purpose)))

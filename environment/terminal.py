@@ -74,7 +74,7 @@ class Terminal:
                     listener()
         return departure
 
-    def join_background(self, airport: str, _: Alarm) -> None:
+    def join_background(self, airport: str) -> None:
         """Queue a departure that the schedule lacks. It needs a runway slot, and no fix."""
         wake = WAKE_TABLES[self._settings.wake_table].typical
         flight = ScheduledFlight("", "", airport, "", wake, self.clock.now, candidate=False)

@@ -1,5 +1,6 @@
 """Run one model, and gather what happened."""
 
+import gc
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
@@ -66,9 +67,20 @@ class Outcome(NamedTuple):
 
 
 def simulate(setup: Setup, seed: int, replication: int = 0) -> Outcome:
-    model = PathfinderModel(setup, seed, replication)
+    # Nearly all that a run allocates lives until its end. Collecting meanwhile frees little, and
+    # ages the model into the generation whose sweep covers every library: a third of the time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return outcome_of(_finished(PathfinderModel(setup, seed, replication)))
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _finished(model: PathfinderModel) -> PathfinderModel:
     model.run_model()
-    return outcome_of(model)
+    return model
 
 
 def outcome_of(model: PathfinderModel) -> Outcome:

@@ -1,7 +1,6 @@
 """The weather agent: it holds the truth, and publishes reports that may be wrong."""
 
 from collections.abc import Generator, Iterator
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import simpy
@@ -10,7 +9,7 @@ from mesa import Agent
 from ...environment.clock import Phase
 from ...environment.records import WeatherRecord
 from ...errors import InputError, suggest
-from ..guard import guarded
+from ..guard import NUMBER, guarded
 from ..messages import Report
 from .sky import Sky, Weather, WeatherChange
 
@@ -58,7 +57,7 @@ class WeatherAgent(Agent):  # type: ignore[misc]
     def _check(self, change: object) -> None:
         if not isinstance(change, WeatherChange) or not isinstance(change.fixes, list | tuple):
             problem = f"gave {change!r:.80}. Give WeatherChange(time_min, list of fixes, ...)."
-        elif not (isinstance(change.time_min, Real) and change.time_min >= self.model.clock.now):
+        elif not (isinstance(change.time_min, NUMBER) and change.time_min >= self.model.clock.now):
             problem = f"went to minute {change.time_min!r}. Give changes in order of time, from 0."
         elif unknown := [str(fix) for fix in change.fixes if fix not in self._passable]:
             problem = f"named the unknown fix '{unknown[0]}'. {suggest(unknown[0], self._passable)}"

@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -59,18 +60,18 @@ class Weather(Protocol):
 
 def edges(spells: Iterable[Spell], gaps: Iterable[Spell] = ()) -> Iterator[tuple[float, bool]]:
     """Yield (time, inside) wherever we enter or leave the union of `spells`, less `gaps`."""
-    steps: dict[float, Counter[bool]] = {}
-    for is_gap, group in ((False, spells), (True, gaps)):
-        for start_min, end_min in group:
-            if start_min < end_min:
-                steps.setdefault(start_min, Counter())[is_gap] += 1
-                steps.setdefault(end_min, Counter())[is_gap] -= 1
-    in_spells = in_gaps = 0
-    inside = False
-    for time_min in sorted(steps.keys() - {math.inf}):
-        in_spells += steps[time_min][False]
-        in_gaps += steps[time_min][True]
-        if inside != (in_spells > 0 and in_gaps == 0):
+    steps = sorted(
+        (time_min, is_gap, step)
+        for is_gap, group in ((False, spells), (True, gaps))
+        for start_min, end_min in group
+        if start_min < end_min
+        for time_min, step in ((start_min, 1), (end_min, -1))
+    )
+    depth, inside = {False: 0, True: 0}, False
+    for time_min, together in groupby(steps, key=itemgetter(0)):
+        for _, is_gap, step in together:
+            depth[is_gap] += step
+        if inside != (depth[False] > 0 and depth[True] == 0) and time_min < math.inf:
             inside = not inside
             yield time_min, inside
 

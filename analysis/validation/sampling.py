@@ -1,6 +1,5 @@
 """Run replications, here or in worker processes, and gather their tallies."""
 
-import gc
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -41,17 +40,11 @@ def runner(workers: int) -> Iterator[Runner]:
     if workers == 1:
         yield lambda tasks: map(Task.run, tasks)
         return
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(workers, get_context("spawn"))
     try:
         yield lambda tasks: pool.map(Task.run, tasks)
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    """Spare the collector from scanning the libraries, or a run's records while it goes on."""
-    gc.freeze()
-    gc.set_threshold(50_000)
 
 
 def as_tallies(rows: Sequence[Counts]) -> Tallies:
