@@ -15,11 +15,12 @@ import pandas as pd
 import simpy
 
 import pathfinder_sim as ps
+from pathfinder_sim.environment.streams import Streams
 from pathfinder_sim.scenarios.outcome import simulate
 
 FLIGHTS = 1004
 ROUNDS = 9
-DAYS_A_ROUND = 20
+DAYS = 20
 
 
 class BareFlight(mesa.Agent):
@@ -37,43 +38,49 @@ def bare_day(replication):
     getattr(mesa.Agent, "_ids", {}).pop(model, None)  # Or Mesa 3.3 would keep it for ever.
 
 
-def storm_days(policy, days):
-    """The bundled day, repeated with its storms. A run builds the model, runs it and sums it up."""
-    scenario = ps.load_scenario("n90-storm-day", {"atc.policy": policy})
-    if days > 1:
-        day = ps.read_schedule(scenario.schedule.file, airport="all")
-        later = [
-            day.assign(
-                flight=day["flight"] + f"/{n}",
-                scheduled_utc=day["scheduled_utc"] + pd.Timedelta(days=n),
-            )
-            for n in range(days)
-        ]
-        weather = EveryDay(scenario.weather.storm, days)
-        schedule = {"file": pd.concat(later), "date": "all"}
-        scenario = ps.load_scenario(scenario, {"schedule": schedule, "weather.model": weather})
-    return partial(simulate, ps.prepare(scenario), 0)
-
-
 class EveryDay:
-    """Fresh storms in the same hours of each day."""
+    """On each day in turn, the storms that the bundled day has in one replication."""
 
-    def __init__(self, storm, days):
-        self.storm, self.days = storm, days
+    def __init__(self, storm, replications):
+        self.storm, self.replications = storm, replications
 
     def changes(self, sky):
-        for day in range(self.days):
-            one_day = replace(sky, generator=partial(sky.generator, day))
-            for change in self.storm.changes(one_day):
+        for day, replication in enumerate(self.replications):
+            that_day = replace(sky, generator=Streams(0, replication).generator)
+            for change in self.storm.changes(that_day):
                 yield change._replace(time_min=change.time_min + 1440 * day)
 
 
-def seconds_a_run(job, runs):
-    gc.collect()
+def single_days(policy):
+    """Each job builds the model, runs it and sums it up."""
+    setup = ps.prepare(ps.load_scenario("n90-storm-day", {"atc.policy": policy}))
+    return [partial(simulate, setup, 0, replication) for replication in range(DAYS)]
+
+
+def ten_days(first):
+    """The bundled day ten times over, with the same storms as ten of the single days."""
+    scenario = ps.load_scenario("n90-storm-day", {"atc.policy": "queue-order"})
+    day = ps.read_schedule(scenario.schedule.file, airport="all")
+    days = [
+        day.assign(
+            flight=day["flight"] + f"/{n}",
+            scheduled_utc=day["scheduled_utc"] + pd.Timedelta(days=n),
+        )
+        for n in range(10)
+    ]
+    changes = {
+        "schedule": {"file": pd.concat(days), "date": "all"},
+        "weather.model": EveryDay(scenario.weather.storm, range(first, first + 10)),
+    }
+    return partial(simulate, ps.prepare(ps.load_scenario(scenario, changes)), 0)
+
+
+def seconds_a_job(jobs):
     start = time.process_time()
-    for replication in range(runs):
-        job(replication)
-    return (time.process_time() - start) / runs
+    for job in jobs:
+        job()
+    gc.collect()  # Freeing a run is part of its cost.
+    return (time.process_time() - start) / len(jobs)
 
 
 def help_seconds():
@@ -86,13 +93,14 @@ def help_seconds():
 def main():
     warnings.simplefilter("ignore", ps.InputWarning)
     jobs = {
-        "floor": (bare_day, DAYS_A_ROUND),
-        "queue-order": (storm_days("queue-order", 1), DAYS_A_ROUND),
-        "atc": (storm_days("atc", 1), DAYS_A_ROUND),
-        "ten days": (storm_days("queue-order", 10), DAYS_A_ROUND // 10),
+        "floor": [partial(bare_day, replication) for replication in range(DAYS)],
+        "queue-order": single_days("queue-order"),
+        "atc": single_days("atc"),
+        "ten days": [ten_days(first) for first in range(0, DAYS, 10)],
     }
+    gc.collect()
     gc.freeze()  # Or the floor would be padded with sweeps over the libraries that we import.
-    rounds = [{name: seconds_a_run(*job) for name, job in jobs.items()} for _ in range(ROUNDS)]
+    rounds = [{name: seconds_a_job(job) for name, job in jobs.items()} for _ in range(ROUNDS)]
     print(f"Python {sys.version.split()[0]}, Mesa {mesa.__version__}, median of {ROUNDS} rounds")
     for name in ("floor", "queue-order", "atc"):
         seconds = statistics.median(one[name] for one in rounds)

@@ -4,14 +4,18 @@ Command modules import the library inside their function, so that `--help` answe
 """
 
 import importlib
-import pkgutil
 import sys
 import warnings
-from pathlib import Path
 
 import typer
 
 from ..errors import InputError, InputWarning
+
+COMMANDS = (
+    *("run", "list", "init", "report", "view", "export", "replay"),
+    *("schedule", "calibrate", "matrices", "sequence"),
+    *("markov", "worst-case", "validate", "paper"),
+)
 
 
 def build_app() -> typer.Typer:
@@ -22,11 +26,9 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(lambda: None)
-    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        module = importlib.import_module(f".{found.name}", __package__)
-        if hasattr(module, "command"):
-            app.command(found.name.replace("_", "-"))(module.command)
+    for name in COMMANDS:
+        module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
+        app.command(name)(module.command)
     return app
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import OverwriteOption, ScenarioArgument, SetOption, require_unused
+from .options import OverwriteOption, ScenarioArgument, SetOption
 
 
 def command(
@@ -24,6 +24,7 @@ def command(
     """Write the five paired-run matrices, and an offer problem for each side."""
     from ..scenarios.loading import load_scenario
     from ..scenarios.matrices import SIDES, paired_matrices, write_matrices
+    from ..scenarios.output_folder import require_unused
     from ..scenarios.overrides import parse_assignments
 
     require_unused(out, overwrite)

@@ -58,11 +58,3 @@ def parse_columns(pairs: list[str]) -> dict[str, str]:
             raise InputError(f"--column {pair}: write NAME=HEADER, as in scheduled=STD.")
         columns[name.strip()] = header.strip()
     return columns
-
-
-def require_unused(folder: Path, overwrite: bool) -> None:
-    """Refuse, before any work is done, to write where something may be lost."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Name a folder for --out.")
-    if not overwrite and folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder}: is not empty. Name another folder, or pass --overwrite.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .options import OverwriteOption, require_unused
+from .options import OverwriteOption
 
 
 def command(
@@ -18,7 +18,6 @@ def command(
     """Recompute the paper's figures and tables, and test its claims."""
     from ..analysis.paper import reproduce_paper
 
-    require_unused(out, overwrite)
     claims = reproduce_paper(
         out,
         seed=seed,

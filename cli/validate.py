@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from ..errors import InputError
-from .options import OverwriteOption, require_unused
+from .options import OverwriteOption
 
 Row = dict[Any, Any]
 
@@ -83,13 +83,11 @@ def _print_rows(rows: list[Row]) -> None:
 
 def _write_study(folder: Path, seed: int, overwrite: bool) -> None:
     from ..analysis.validation.storms import storm_figure, storm_study
+    from ..scenarios.output_folder import require_unused, writing_to
 
     require_unused(folder, overwrite)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with writing_to(folder):
         study = storm_study(seed=seed)
         study.to_csv(folder / "storm_study.csv", index=False)
         storm_figure(study).savefig(folder / "storm_study.png")
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}. Name a folder you can write to.") from None
     print(study.to_string(index=False, float_format="{:.3f}".format))

@@ -6,8 +6,7 @@ pathfinder-sim sequence PROBLEM.json --sequencer airline_limit:AirlineLimit
 
 import pyomo.environ as pyo
 
-from pathfinder_sim.optimizers.problem import OfferProblem
-from pathfinder_sim.optimizers.solvers import MilpSequencer
+from pathfinder_sim import MilpSequencer, OfferProblem
 
 
 class AirlineLimit(MilpSequencer):

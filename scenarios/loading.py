@@ -91,13 +91,13 @@ def _anchor(data: dict[str, Any], folders: Sequence[Path]) -> None:
         for step in parents:
             node = node.get(step) if isinstance(node, dict) else None
         if isinstance(node, dict) and last in node:
-            anchor = anchor_plugin if key in PLUGIN_KEYS else _anchor_file
+            anchor = anchor_plugin if key in PLUGIN_KEYS else anchor_file
             node[last] = anchor(node[last], folders)
 
 
-def _anchor_file(given: Any, folders: Sequence[Path]) -> Any:
+def anchor_file(given: Any, folders: Sequence[Path]) -> Any:
     if isinstance(given, list):
-        return [_anchor_file(one, folders) for one in given]
+        return [anchor_file(one, folders) for one in given]
     if not isinstance(given, str | Path):
         return given
     name = os.path.expanduser(str(given).replace("\\", "/"))  # noqa: PTH111

@@ -21,6 +21,7 @@ from ..optimizers.problem_file import write_problem
 from .building import prepare
 from .loading import ScenarioSource, load_scenario
 from .outcome import simulate
+from .output_folder import writing_to
 from .spreadsheet import to_csv
 
 Side = Literal["atc", "dispatcher"]
@@ -121,15 +122,12 @@ def paired_matrices(
 
 def write_matrices(matrices: Matrices, problems: dict[Side, OfferProblem], folder: Path) -> None:
     """Write a CSV file for each of the five matrices, and a problem file for each side."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with writing_to(folder):
         for measure, stem in zip(MEASURES, FILE_STEMS, strict=True):
             text = to_csv(getattr(matrices, measure).rename(columns=str).reset_index())
             (folder / f"{stem}.csv").write_text(text, encoding="utf-8", newline="")
         for side, problem in problems.items():
             write_problem(problem, folder / f"{side}.json")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written to ({error.strerror}).") from None
 
 
 class _Observer:

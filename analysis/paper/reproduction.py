@@ -1,8 +1,7 @@
 """Compute the paper's tables, draw them, and write both to a folder."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from ...errors import InputError
 from ...scenarios.loading import load_scenario
 from ...scenarios.matrices import Matrices, paired_matrices
+from ...scenarios.output_folder import require_unused, writing_to
 from ...scenarios.spreadsheet import to_csv
 from . import sequencing, sequencing_figures, simulated, table_figures, theory, theory_figures
 from .claims import judge
@@ -53,10 +53,8 @@ def reproduce_paper(
     if replications < 1:
         raise InputError(f"replications is {replications}. It must be 1 or more.")
     scenario = load_scenario("jfk-paper", {"seed": seed})
-    with _writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        if not overwrite and any(folder.iterdir()):
-            raise InputError(f"{folder}: is not empty. Name another folder, or set overwrite=True.")
+    with writing_to(folder):  # Now, so that a fault shows before the work.
+        require_unused(folder, overwrite)
 
     progress("Evaluating the closed forms")
     tables = _theory_tables()
@@ -66,7 +64,7 @@ def reproduce_paper(
     tables |= _sequencing_tables(paired_matrices(scenario, replications=replications))
     tables["claims"] = judge(tables)
     progress("Drawing")
-    with _writing(folder):
+    with writing_to(folder):
         _write(tables, folder)
     return tables["claims"]
 
@@ -120,12 +118,3 @@ def _write(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         # The layout is the dearest part of drawing, and the PNG has settled it.
         figure.set_layout_engine(None)
         figure.savefig(folder / f"{name}.pdf", dpi="figure", metadata={"CreationDate": None})
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        where = error.filename or folder
-        raise InputError(f"{where}: cannot be written to ({error.strerror}).") from None

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ..catalogue import BUNDLED
-from ..loading import FILE_KEYS, PLUGIN_KEYS, _anchor_file, load_scenario
+from ..loading import FILE_KEYS, PLUGIN_KEYS, anchor_file, load_scenario
 from ..overrides import as_data
 from ..plugins import anchor_plugin, plugin_name
 from ..schema import Scenario
@@ -32,7 +32,7 @@ def record_scenario(plan: Plan, folder: Path) -> tuple[dict[str, Any], dict[str,
 
     def portable(key: str, value: Any) -> Any:
         if _is_file(key) and isinstance(value, str | Path):
-            return _name(Path(_anchor_file(value, homes)), folder)
+            return _name(Path(anchor_file(value, homes)), folder)
         if key in PLUGIN_KEYS and isinstance(value, str) and ":" in value:
             source, _, kind = anchor_plugin(value, homes).rpartition(":")
             if source.endswith(".py"):
