@@ -103,6 +103,19 @@ def test_the_month_and_year_turn(read):
         read(*(metar(f"{day % 30 + 1:02}1600") for day in range(45)))
 
 
+def test_a_distant_station_is_announced(read):
+    def at(station, *airports):
+        return read(metar("101600", "TS", station=station), duration_min=60, airports=airports)
+
+    # O'Hare to Kennedy is 740 statute miles.
+    with pytest.warns(InputWarning, match=r"KORD is 64\d nm from JFK"):
+        assert at("KORD", "BOS", "JFK") == [(None, 0, 90)]
+    assert at("KLGA", "LAX", "JFK") == at("QQQQ", "JFK") == at("KORD", "JFK", "Mine")
+    # SAW is Marquette to the Mesonet, and Istanbul to IATA.
+    lines = "station,valid,wxcodes", "SAW,2013-07-10 16:00,TS"
+    assert read(*lines, duration_min=60, airports=["KSAW"]) == [(None, 0, 90)]
+
+
 def test_several_stations(read):
     lines = [metar("101600", "TS"), metar("101600", station="KJFK"), metar("101700")]
     with pytest.raises(InputError, match=r"LGA \(2\), JFK \(1\).*`station`"):

@@ -4,15 +4,17 @@ import datetime
 import re
 import warnings
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from ...environment.geometry import distance_nm
 from ...errors import InputError, InputWarning
 from .closures import Closure, read_closure_table
 from .formats import NoHeaderError, read_table
 from .metars import Report, read_archive, read_raw
-from .places import canonical_code
+from .places import canonical_code, find_airport
 from .spelling import DateOrder
 from .table import Layout
 from .times import check_timezone, find_order
@@ -22,6 +24,7 @@ __all__ = ["Closure", "read_closures"]
 # Routine reports are hourly, so this leaves room for a late one but not for a missing one.
 REPORT_HOLDS_MIN = 90
 
+_NEAR_NM = 100
 _SHOWN = "%Y-%m-%d %H:%M %Z"
 _LAYOUT = Layout(
     headers={
@@ -57,12 +60,14 @@ def read_closures(
     duration_min: float | None = None,
     station: str | None = None,
     date_order: DateOrder | None = None,
+    airports: Sequence[str] = (),
 ) -> list[Closure]:
     """Return the closures in an ASOS table, raw METAR lines or a plain table, earliest first.
 
     `start` is the scenario's minute 0 and `timezone` its airport's. Observations must cover the
     `duration_min` that follow, which by default run to local midnight. `station` picks one of
-    several, and `date_order` settles a date such as 01/02/2024.
+    several, and `date_order` settles a date such as 01/02/2024. A station far from all the
+    scenario's `airports` gets a warning.
     """
     if start.utcoffset() is None:
         raise InputError(f"The start {start} needs a time zone, to place the weather in {path}.")
@@ -90,8 +95,10 @@ def read_closures(
                 warnings.warn(f"{message} Check the dates and times.", InputWarning, stacklevel=2)
             return closures
         reports = read_archive(table, order)
-    observed = _timeline(_of_station(reports, station, str(path)), start)
+    reports = _of_station(reports, station, str(path))
+    observed = _timeline(reports, start)
     _check_cover(observed, local, end_min, str(path))
+    _warn_if_far(reports[0].station, airports, str(path))
     return _spells(observed)
 
 
@@ -106,6 +113,17 @@ def _of_station(reports: list[Report], station: str | None, name: str) -> list[R
         fault = f"has no report from {station}" if wanted else "has several stations"
         raise InputError(f"{name}: {fault}. It holds {listed}. Choose with the `station` option.")
     return [report for report in reports if wanted in (None, codes[report.station])]
+
+
+def _warn_if_far(station: str, airports: Sequence[str], name: str) -> None:
+    # Without its K, a station in the US may have the IATA code of an airport elsewhere.
+    sites = filter(None, map(find_airport, (station, f"K{station}")))
+    fields = [place for code in airports if (place := find_airport(code))]
+    ranges = [(distance_nm((a.lat, a.lon), (b.lat, b.lon)), b.code) for a in sites for b in fields]
+    range_nm, nearest = min(ranges, default=(0, ""))
+    if range_nm > _NEAR_NM and len(fields) == len(airports):
+        message = f"{name}: the station {station} is {range_nm:,.0f} nm from {nearest}."
+        warnings.warn(f"{message} Check that it is the right one.", InputWarning, stacklevel=3)
 
 
 def _timeline(reports: list[Report], start: datetime.datetime) -> dict[float, Report]:
