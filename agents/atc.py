@@ -8,6 +8,7 @@ import simpy
 from mesa import Agent
 
 from ..environment.clock import Alarm, Phase
+from ..environment.departure import Departure
 from ..environment.fix import Fix, FixState
 from .messages import Message, Offer, ProbeResult, Reply, Report, Volunteers
 from .search import Search
@@ -25,8 +26,6 @@ class AtcAgent(Agent):  # type: ignore[misc]
         super().__init__(model)
         self.name = "atc"
         self.volunteers: frozenset[str] = frozenset()
-        self.engaged: set[str] = set()
-        """Flights that are being asked, or have ever accepted. They get no other offer."""
         self.selection_numbers = count()
         self._settings = model.setup.atc
         self._terminal = model.terminal
@@ -34,9 +33,11 @@ class AtcAgent(Agent):  # type: ignore[misc]
         self._reported_bad: set[Fix] = set()
         self._countdowns: dict[Fix, tuple[float, Alarm]] = {}
         self._replies: dict[str, simpy.Event] = {}
+        self._pledged: dict[str, str] = {}
         self._searches: dict[Fix, Search] = {}
         fixes, gates = self._terminal.fixes, model.setup.airspace.gates
-        for names in gates.values() if self._settings.opens == "gate" else zip(fixes):
+        alone = [(name,) for name in fixes]
+        for names in gates.values() if self._settings.opens == "gate" else alone:
             search = Search(self, [fixes[name] for name in names])
             self._searches.update(dict.fromkeys(search.fixes, search))
 
@@ -47,9 +48,14 @@ class AtcAgent(Agent):  # type: ignore[misc]
         """Return when a fix will reopen unprobed, if its reports stay good."""
         return self._countdowns[fix][0] if fix in self._countdowns else math.inf
 
+    def may_ask(self, departure: Departure, fix: Fix) -> bool:
+        """Whether a flight is queued, owes no reply, and has not said yes for another fix."""
+        name = departure.flight.name
+        pledged = self._pledged.get(name, fix.name)
+        return departure.queued and name not in self._replies and pledged == fix.name
+
     def ask(self, flight: str, offer: Offer) -> simpy.Event:
         """Send an offer. The event fires with the reply's `accepted`."""
-        self.engaged.add(flight)
         self._replies[flight] = self.model.clock.event()
         self.model.post.send(self, self.model.flights[flight], offer, self._settings.offer_min / 2)
         return self._replies[flight]
@@ -61,8 +67,8 @@ class AtcAgent(Agent):  # type: ignore[misc]
             case Report():
                 self._on_bad_report(self._terminal.fixes[message.fix])
             case Reply():
-                if not message.accepted:
-                    self.engaged.remove(message.flight)
+                if message.accepted:
+                    self._pledged[message.flight] = message.fix
                 self._replies.pop(message.flight).succeed(message.accepted)
             case ProbeResult(success=True):
                 self._on_success(self._terminal.fixes[message.fix])

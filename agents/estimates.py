@@ -1,5 +1,6 @@
 """What each offer would bring, estimated from the present queue alone."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from ..environment.forecast import Forecast
 from .population import Population
 
 Matrix = NDArray[np.float64]
+_POSITIONS_A_FORECAST = 4
 
 
 def saving_min(forecast: Forecast, departure: Departure, jump_min: float | None) -> float:
@@ -55,23 +57,39 @@ class Estimates:
     def system_saving_min(self) -> Matrix:
         """The wait that all the flights now queued save together (ΔD_sys).
 
-        Flights of one wake class on one runway are interchangeable in the total, so the last of
-        them stands for all, which saves most of the forecasts.
+        To save forecasts, the last of a kind of flight stands for them all, and positions between
+        every fourth are interpolated.
         """
+        kinds: dict[object, list[int]] = defaultdict(list)
+        for row, one in enumerate(self._departures):
+            cancelled = self._forecast.takeoff_min[one] == self._forecast.deadline_min(one)
+            # What a cancelled flight saves depends on its own deadline.
+            kinds[one if cancelled else (one.runway, one.route, one.flight.wake)].append(row)
         savings = np.zeros((len(self._departures), len(self._cleared_min)))
-        for position, cleared_min in enumerate(self._cleared_min):
-            by_class: dict[object, float] = {}
-            for row, departure in reversed(list(enumerate(self._departures))):
-                if (jump_min := self._jumps_min[row][position]) is None:
-                    continue
-                kind = departure.runway, departure.flight.wake
-                if kind not in by_class:
-                    opens_min = jump_min + self._takeoff_to_open_min
-                    by_class[kind] = self._forecast.system_saving_min(
-                        departure, cleared_min, jump_min, opens_min
-                    )
-                savings[row, position] = by_class[kind]
+        for rows in kinds.values():
+            by_position = self._system_savings_min(rows[-1])
+            for row in rows:
+                flies = len(self._jumps_min[row]) - self._jumps_min[row].count(None)
+                savings[row, : min(flies, len(by_position))] = by_position[:flies]
         return savings
+
+    def _system_savings_min(self, row: int) -> list[float]:
+        """Return a flight's ΔD_sys at the positions from which it would fly, which come first."""
+        jumps_min = [jump_min for jump_min in self._jumps_min[row] if jump_min is not None]
+        if not jumps_min:
+            return []
+        played = {}
+        for position in (*range(0, len(jumps_min), _POSITIONS_A_FORECAST), len(jumps_min) - 1):
+            if (jump_min := jumps_min[position]) not in played:
+                played[jump_min] = self._forecast.system_saving_min(
+                    self._departures[row],
+                    self._cleared_min[position],
+                    jump_min,
+                    jump_min + self._takeoff_to_open_min,
+                )
+        if len(played) == len(set(jumps_min)):
+            return [played[jump_min] for jump_min in jumps_min]
+        return list(np.interp(jumps_min, list(played), list(played.values())))
 
     @cached_property
     def overtaken_airlines(self) -> list[list[list[str]]]:

@@ -112,7 +112,7 @@ class FlightAgent(Agent):  # type: ignore[misc]
 
     def record(self) -> FlightRecord:
         """Return this flight's row as things stand. A wait still running counts up to now."""
-        name, airline, origin, destination, wake, push_min, *_, tarmac_limit_min = self._plan
+        plan = self._plan
         runway = fix = join_min = takeoff_min = None
         status, wait_min, detour_min, pathfinder = "waiting", 0.0, 0.0, False
         ground_until_min = self.model.clock.now
@@ -131,8 +131,8 @@ class FlightAgent(Agent):  # type: ignore[misc]
             else:
                 status, wait_min = "cancelled", self.model.terminal.cancel_after_min or 0.0
                 ground_until_min = join_min + wait_min
-        breach = ground_until_min - push_min > tarmac_limit_min
+        breach = ground_until_min - plan.push_min > plan.tarmac_limit_min
         return FlightRecord(
-            name, airline, origin, destination, wake, runway, fix, push_min, join_min,
-            takeoff_min, wait_min, status, pathfinder, detour_min, breach,
+            plan.name, plan.airline, plan.origin, plan.destination, plan.wake, runway, fix,
+            plan.push_min, join_min, takeoff_min, wait_min, status, pathfinder, detour_min, breach,
         )  # fmt: skip

@@ -54,11 +54,12 @@ class Population:
         They know the scenario's parameters but no flight's draws, so they take each trait at its
         mean, mix the two types, and take the noise as ±θ.
         """
-        means = np.array([self._lookup(flight).means for flight in flights])
-        traits = Traits(*means.T[:, :, np.newaxis])
+        means = [self._lookup(flight).means for flight in flights]
+        # Where flights differ, each trait becomes a column that broadcasts over the positions.
+        traits = means[0] if len(set(means)) == 1 else Traits(*np.array(means).T[:, :, np.newaxis])
         theta = self._settings.theta
         shifts = (-theta, theta) if theta else (0.0,)
-        accept = np.zeros_like(saving_min)
+        accept = np.zeros(saving_min.shape)
         for rejective, share in ((True, traits.alpha), (False, 1 - traits.alpha)):
             utility = traits.utility(saving_min, rejective)  # type: ignore[arg-type]
             for shift in shifts:

@@ -73,14 +73,14 @@ class Search:
         if self.rest_until_min > self._clock.now:
             yield self._clock.at(self.rest_until_min, Phase.AGENTS)
         while fixes := [fix for fix in self.fixes if self._needs_probe(fix)]:
-            queued = {fix: self._terminal.candidates(fix) for fix in fixes}
-            this = self._choose(queued)
+            this, anybody_eligible = self._choose(fixes)
             self._aim_at(this.fix if this else None, "nobody to ask")
             if this is None:
-                if not any(queued.values()):
-                    self._listen_for_joins(True)
-                    return
-                yield self._clock.timeout(self._settings.retry_min or self._model.setup.period_min)
+                self._listen_for_joins(not anybody_eligible)
+                if not any(map(self._terminal.candidates, fixes)):
+                    return  # Only a join can change that.
+                yield self._clock.timeout(self._settings.retry_min or self._settings.offer_min)
+                self._listen_for_joins(False)
             elif pathfinder := (yield from self._select(this)):
                 if (yield from self._launch(pathfinder, this.fix)):
                     return  # The probe's result will restart the search.
@@ -92,24 +92,24 @@ class Search:
         hopeful = fix.state is FixState.CLOSED and self._atc.looks_good(fix)
         return hopeful or fix.state is FixState.SELECTING
 
-    def _choose(self, queued: dict[Fix, list[Departure]]) -> Round | None:
-        """Show the policy each fix that has candidates, until it has somebody to ask."""
-        settings = self._settings
+    def _choose(self, fixes: list[Fix]) -> tuple[Round | None, bool]:
+        """Show the policy each fix with candidates, until it has somebody to ask.
+
+        Also return whether it was shown any.
+        """
+        settings, policy, shown = self._settings, self._model.policy, False
         cleared_min = self._clock.now + settings.offer_min + settings.accept_min
-        for fix, departures in queued.items():
-            free = [one for one in departures if one.flight.name not in self._atc.engaged]
+        for fix in fixes:
+            free = [one for one in self._terminal.candidates(fix) if self._atc.may_ask(one, fix)]
             if not (free and settings.budget):
                 continue
-            forecast = Forecast(self._terminal, queued, self._atc.reopens_min(fix))
+            forecast = Forecast(self._terminal, fix, fixes, self._atc.reopens_min)
             if eligible := [one for one in free if forecast.takeoff_min[one] >= cleared_min]:
-                policy, selection = (
-                    self._model.policy,
-                    Selection(self._model, fix, forecast, eligible),
-                )
-                plan = guarded(policy, policy.plan, selection)
+                shown = True
+                plan = guarded(policy, policy.plan, Selection(self._model, fix, forecast, eligible))
                 if asked := _look_up(policy, plan, eligible)[: settings.budget]:
-                    return Round(fix, plan, asked, forecast, len(eligible))
-        return None
+                    return Round(fix, plan, asked, forecast, len(eligible)), shown
+        return None, shown
 
     def _aim_at(self, fix: Fix | None, cause: str) -> None:
         """Make `fix` the one that is selecting. The one before it goes back to closed."""
@@ -152,7 +152,7 @@ class Search:
         if plan.delay_min:
             yield self._clock.timeout(plan.delay_min)
         for place, departure in enumerate(this.departures):
-            if not departure.queued or departure.flight.name in self._atc.engaged:
+            if not self._atc.may_ask(departure, this.fix):
                 continue
             cleared_min = self._clock.now + settings.offer_min + settings.accept_min
             offer = Offer(

@@ -77,11 +77,7 @@ class Selection:
     @cached_property
     def candidates(self) -> tuple[Candidate, ...]:
         """The flights that may be asked, in the order in which they joined the queues."""
-        takeoff_min = self._forecast.takeoff_min
-        return tuple(
-            Candidate(*one.flight[:5], self.now_min - one.join_min, takeoff_min[one])
-            for one in self._departures
-        )
+        return tuple(map(self._describe, self._departures))
 
     def estimates(self, delay_min: float = 0.0, positions: int | None = None) -> Estimates:
         """Estimate each offer, if the first is made after `delay_min`.
@@ -123,6 +119,18 @@ class Selection:
             self._as_plan(self._model.dispatchers[airline].nominate(self, flights))
             for airline, flights in by_airline.items()
         ]
+
+    def _describe(self, departure: Departure) -> Candidate:
+        flight = departure.flight
+        return Candidate(
+            flight.name,
+            flight.airline,
+            flight.origin,
+            flight.destination,
+            flight.wake,
+            self.now_min - departure.join_min,
+            self._forecast.takeoff_min[departure],
+        )
 
     def _as_plan(self, nomination: Nomination) -> OfferPlan:
         return OfferPlan(

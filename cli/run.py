@@ -104,7 +104,7 @@ def _load(source: str | None, schedule: Path | None, overrides: dict[str, Any]) 
     loaded = load_scenario(source or _DEFAULT, {"schedule.file": schedule.absolute()} | overrides)
     # What the scenario said about its own flights is not true of these.
     settings = f"the other settings of {loaded.name}" if source else "a modelled afternoon storm"
-    if not source and any(key.startswith("weather") for key in overrides):
+    if not source and "weather.model" in dotted(overrides):
         settings = "the weather that was set"
     afresh: dict[str, Any] = {"description": f"The flights of {schedule.name}, with {settings}."}
     afresh |= {} if source else {"name": schedule.stem}

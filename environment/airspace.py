@@ -75,8 +75,10 @@ class Airspace:
         for name in self.gate_of:
             fix = Node("fix", name)
             given = self.graph.nodes[fix]["spec"].travel_min
-            legs = (leg["travel_min"] for leg in self.graph.pred[fix].values())
-            times[name] = fmean(legs) if given is None else given
+            legs = {
+                runway.airport: leg["travel_min"] for runway, leg in self.graph.pred[fix].items()
+            }
+            times[name] = fmean(legs.values()) if given is None else given
         return times
 
     @cached_property
@@ -90,11 +92,19 @@ class Airspace:
 
     def expand(self, names: Iterable[str], key: str) -> tuple[str, ...]:
         """Return the fixes meant by names of fixes, names of gates, or "all"."""
-        meanings = {"all": tuple(self.gate_of), **self.gates, **{f: (f,) for f in self.gate_of}}
+        meanings = {"all": tuple(self.gate_of), **self.gates}
+        for gate, its_fixes in self.gates.items():
+            airport, _, direction = gate.partition(" ")
+            if airport in self.airports:  # "East" also means the gate "OMA East".
+                meanings[direction] = meanings.get(direction, ()) + its_fixes
+        meanings |= {fix: (fix,) for fix in self.gate_of}
         folded = {name.casefold(): fixes for name, fixes in meanings.items()}
         found: list[str] = []
         for name in names:
             if (fixes := meanings.get(name) or folded.get(name.casefold())) is None:
-                raise InputError(f"{key}: unknown fix or gate '{name}'. {suggest(name, meanings)}")
+                raise InputError(
+                    f"{key}: unknown fix or gate '{name}'. {suggest(name, self.gate_of)}"
+                    f" The gates are {', '.join(self.gates)}."
+                )
             found += fixes
         return tuple(dict.fromkeys(found))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+AFTER_MIDNIGHT = "A time after midnight needs 24 hours added, such as 25:30."
+
 
 @dataclass(frozen=True)
 class Calendar:

@@ -47,11 +47,19 @@ class Clock(simpy.Environment):
         super().__init__(initial_time=0.0)
 
     def at(
-        self, time_min: float, phase: float, callback: Callable[[Any], None] | None = None
+        self,
+        time_min: float,
+        phase: Phase,
+        callback: Callable[[Any], None] | None = None,
+        rank: int = 0,
     ) -> Alarm:
-        """Return an event at `time_min`, for a process to yield or to call `callback`."""
+        """Return an event at `time_min`, for a process to yield or to call `callback`.
+
+        Within a phase, the lower `rank` comes first, and then the earlier call.
+        """
         alarm = Alarm(self, [callback] if callback else [])
-        heappush(self._queue, (time_min, phase, next(self._eid), alarm))  # type: ignore[misc]
+        priority = phase + rank * 1e-12  # SimPy has room for one number only.
+        heappush(self._queue, (time_min, priority, next(self._eid), alarm))  # type: ignore[misc]
         return alarm
 
     def call_in_turn(

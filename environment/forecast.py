@@ -1,7 +1,9 @@
 """Predicted take-offs of the flights now in the queues."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Sequence
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from .departure import Departure
@@ -12,53 +14,59 @@ from .terminal import Terminal
 LONGEST_WAIT_MIN = 1440.0
 """Where nothing is cancelled, a flight with no way out is taken to wait this long."""
 
-# Whether it needs the opening, its rank, the flight, and its fix. A plain tuple, for speed.
-Place = tuple[bool, int, Departure, Fix]
+Lane = tuple[Fix, list[Departure]]
+"""Flights bound for one fix, with the first in line last."""
+Leader = tuple[float, str]
+"""The time and wake class of a take-off."""
 
 
-class Pace(NamedTuple):
+class Snapshot(NamedTuple):
     """A runway as it stood when the forecast was made."""
 
     ready_min: float
     sigma: float
     sigma_after_opening: float
-
-
-class Queues(NamedTuple):
-    """What the next take-off must keep its distance from. Playing the queues changes it."""
-
-    leaders: dict[Runway, tuple[float, str]]
-    free_min: dict[Fix, float]
-
-    def copy(self) -> "Queues":
-        return Queues(self.leaders.copy(), self.free_min.copy())
+    leader: Leader
+    lanes: list[tuple[Sequence[Fix], list[Departure]]]
+    """The fixes that each lane could get, and its flights."""
 
 
 class Forecast:
-    """Plays the present queues forward, with the fixes `opening` open from `opens_min`.
+    """Plays forward, by the runways' own rule, the queues that opening some fixes would change.
 
-    It uses no future draw and no true weather: nobody joins, and other fixes stay as they are.
-    Flights go in order of joining, those that need the opening after those that do not. A flight
-    that would be cancelled first is given the time of its cancellation. Flights held for other
-    fixes, and pathfinders already cleared, are left out.
+    It uses no future draw and no true weather. Nobody joins, an open fix stays open, and a closed
+    one opens at `reopens_min(fix)`. Each flight takes the fix that it can have first; one that
+    would be cancelled before then is given the time of that. Flights held for other fixes alone,
+    and pathfinders already cleared, are left out.
     """
 
-    def __init__(self, terminal: Terminal, opening: Collection[Fix], opens_min: float) -> None:
-        self._opens_min = opens_min
+    def __init__(
+        self,
+        terminal: Terminal,
+        probed: Fix,
+        opening: Collection[Fix],
+        reopens_min: Callable[[Fix], float],
+    ) -> None:
+        self._opening = opening
+        self._reopens_min = reopens_min(probed)
         self._patience_min = terminal.cancel_after_min or LONGEST_WAIT_MIN
-        self._paces: dict[Runway, Pace] = {}
-        self._start = Queues({}, {})
-        self._line: list[Place] = []
+        self._runways: dict[Runway, Snapshot] = {}
         for airport, runways in terminal.runways.items():
             for runway in runways:
-                if self._line_up(runway, opening):
-                    ready_min = max(terminal.clock.now, runway.hold_until_min)
-                    sigma_after = terminal.sigma(airport, opening)
-                    self._paces[runway] = Pace(ready_min, runway.sigma, sigma_after)
-                    self._start.leaders[runway] = runway.last_takeoff_min, runway.last_wake
-        self._line.sort()
-        self.takeoff_min = self._play(self._line, self._start.copy(), opens_min)
-        self._flown: dict[Runway, list[tuple[float, str]]] = {}
+                if lanes := _lanes_that_matter(runway, opening):
+                    self._runways[runway] = Snapshot(
+                        max(terminal.clock.now, runway.hold_until_min),
+                        runway.sigma,
+                        terminal.sigma(airport, opening),
+                        (runway.last_takeoff_min, runway.last_wake),
+                        lanes,
+                    )
+        fixes = {fix for one in self._runways.values() for usable, _ in one.lanes for fix in usable}
+        self._opens_min = {fix: -math.inf if fix.is_open else reopens_min(fix) for fix in fixes}
+        self._spaced_min = {fix: fix.free_min for fix in fixes}
+        self._free_min = {fix: max(fix.free_min, at) for fix, at in self._opens_min.items()}
+        self._flown: dict[Runway, list[Leader]] = {}
+        self.takeoff_min = self._play(self._reopens_min)
 
     def jump_min(self, departure: Departure, cleared_min: float) -> float | None:
         """Return a flight's take-off if it is cleared as pathfinder at `cleared_min`.
@@ -68,14 +76,16 @@ class Forecast:
         if self.takeoff_min[departure] < cleared_min:
             return None
         runway = departure.runway
-        ready_min, sigma, _ = self._paces[runway]
-        flown = self._flown_from(runway)
+        then, flown = self._runways[runway], self._flown_from(runway)
         leader_min, leader = flown[max(bisect_left(flown, (cleared_min, "")) - 1, 0)]
-        headway_min = runway.headways_min[leader][departure.flight.wake] * sigma
+        headway_min = runway.headways_min[leader][departure.flight.wake] * then.sigma
         spacing_min = max(headway_min, runway.pathfinder_spacing_min)
-        jump_min = max(cleared_min, ready_min, leader_min + spacing_min)
-        too_late = jump_min >= self._opens_min or jump_min > departure.join_min + self._patience_min
-        return None if too_late else jump_min
+        jump_min = max(cleared_min, then.ready_min, leader_min + spacing_min)
+        in_time = jump_min < self._reopens_min and jump_min <= self.deadline_min(departure)
+        return jump_min if in_time else None
+
+    def deadline_min(self, departure: Departure) -> float:
+        return departure.join_min + self._patience_min
 
     def ahead(self, departure: Departure) -> list[Departure]:
         """Return the flights that joined this one's runway before it."""
@@ -86,61 +96,108 @@ class Forecast:
         self, pathfinder: Departure, cleared_min: float, jump_min: float, opens_min: float
     ) -> float:
         """Return the total wait saved if a pathfinder leaves and the fixes then open early."""
-        before_min = self.takeoff_min
-        gone = [place for place in self._line if before_min[place[2]] < cleared_min]
-        behind = [
-            place
-            for place in self._line
-            if before_min[place[2]] >= cleared_min and place[2] is not pathfinder
-        ]
-        queues = self._start.copy()
-        self._play(gone, queues, self._opens_min)
-        queues.leaders[pathfinder.runway] = jump_min, pathfinder.flight.wake
-        after_min = self._play(behind, queues, min(opens_min, self._opens_min))
-        after_min[pathfinder] = jump_min
-        return sum([before_min[one] - takeoff_min for one, takeoff_min in after_min.items()])
+        after_min = self._play(min(opens_min, self._reopens_min), pathfinder, cleared_min, jump_min)
+        return sum([self.takeoff_min[one] - time_min for one, time_min in after_min.items()])
 
-    def _line_up(self, runway: Runway, opening: Collection[Fix]) -> bool:
-        """Add a runway's flights that have or will have a fix, and return whether it has any."""
-        before = len(self._line)
-        for route, lane in runway.lanes.items():
-            for fix in route.open_fixes or route.fixes:
-                if route.open_fixes or fix in opening:
-                    self._start.free_min[fix] = fix.free_min
-                    self._line += [(not route.open_fixes, one.rank, one, fix) for one in lane]
-                    break
-        return len(self._line) > before
-
-    def _flown_from(self, runway: Runway) -> list[tuple[float, str]]:
-        """Return the time and wake class of a runway's last take-off and those to come."""
+    def _flown_from(self, runway: Runway) -> list[Leader]:
+        """Return a runway's last take-off and those to come."""
         if runway not in self._flown:
-            self._flown[runway] = [self._start.leaders[runway]] + [
+            self._flown[runway] = [self._runways[runway].leader] + [
                 (takeoff_min, one.flight.wake)
                 for one, takeoff_min in self.takeoff_min.items()
-                if one.runway is runway and takeoff_min < one.join_min + self._patience_min
+                if one.runway is runway and takeoff_min < self.deadline_min(one)
             ]
         return self._flown[runway]
 
     def _play(
-        self, line: Iterable[Place], queues: Queues, opens_min: float
+        self,
+        opens_min: float,
+        pathfinder: Departure | None = None,
+        cleared_min: float = math.inf,
+        jump_min: float = math.inf,
     ) -> dict[Departure, float]:
-        """Release the flights of a line in turn."""
-        leaders, free_min = queues
-        takeoffs_min = {}
-        for held, _, departure, fix in line:
-            runway, wake = departure.runway, departure.flight.wake
-            ready_min, sigma, sigma_after = self._paces[runway]
-            leader_min, leader = leaders[runway]
-            headway_min = runway.headways_min[leader][wake]
-            time_min = max(ready_min, free_min[fix], leader_min + headway_min * sigma)
-            if held or time_min > opens_min:
-                spaced_min = leader_min + headway_min * sigma_after
-                time_min = max(ready_min, free_min[fix], spaced_min, opens_min)
-            if time_min > (deadline_min := departure.join_min + self._patience_min):
-                takeoffs_min[departure] = deadline_min
-                continue
-            takeoffs_min[departure] = time_min
-            leaders[runway] = time_min, wake
-            if fix.in_trail_min:
-                free_min[fix] = time_min + fix.in_trail_min
+        """Release every flight, earliest first. A closed fix is one that is not yet free."""
+        open_from_min, free_min = self._opens_min.copy(), self._free_min.copy()
+        for fix in self._opening if pathfinder else ():
+            if opens_min < open_from_min.get(fix, -math.inf):
+                open_from_min[fix], free_min[fix] = opens_min, max(opens_min, self._spaced_min[fix])
+        turns = []
+        for runway, then in self._runways.items():
+            lanes = []
+            for usable, flights in then.lanes:
+                staying = flights.copy()
+                if pathfinder in staying:
+                    staying.remove(pathfinder)
+                if staying:
+                    first = (
+                        usable[0]
+                        if len(usable) == 1
+                        else min(usable, key=open_from_min.__getitem__)
+                    )
+                    lanes.append((first, staying))
+            if lanes:
+                turns.append(_next_turn(runway, then, then.leader, lanes, free_min, opens_min))
+        heapify(turns)
+
+        takeoffs_min = {pathfinder: jump_min} if pathfinder else {}
+        while turns:
+            time_min, _, (fix, flights), runway, leader, lanes = heappop(turns)
+            if pathfinder and runway is pathfinder.runway and time_min >= cleared_min:
+                leader, pathfinder = (jump_min, pathfinder.flight.wake), None
+            elif free_min[fix] <= time_min:  # Else another runway has used the fix meanwhile.
+                departure = flights.pop()
+                if time_min > (deadline_min := departure.join_min + self._patience_min):
+                    takeoffs_min[departure] = deadline_min
+                else:
+                    takeoffs_min[departure] = time_min
+                    leader = time_min, departure.flight.wake
+                    free_min[fix] = time_min + fix.in_trail_min
+                if not flights:
+                    lanes = [lane for lane in lanes if lane[1]]
+            if lanes:
+                then = self._runways[runway]
+                heappush(turns, _next_turn(runway, then, leader, lanes, free_min, opens_min))
         return takeoffs_min
+
+
+def _lanes_that_matter(
+    runway: Runway, opening: Collection[Fix]
+) -> list[tuple[Sequence[Fix], list[Departure]]]:
+    """Return the lanes that move or might, or none if the opening is nothing to this runway."""
+    touched = [route for route in runway.lanes if any(fix in opening for fix in route.fixes)]
+    return [
+        (route.open_fixes[:1] or route.fixes, list(reversed(lane)))
+        for route, lane in runway.lanes.items()
+        if touched and (route.open_fixes or route in touched)
+    ]
+
+
+def _next_turn(
+    runway: Runway,
+    then: Snapshot,
+    leader: Leader,
+    lanes: list[Lane],
+    free_min: dict[Fix, float],
+    opens_min: float,
+) -> tuple[float, int, Lane, Runway, Leader, list[Lane]]:
+    """Return when a runway next releases, and from which lane: `Runway._first_in_line` ahead."""
+    if len(lanes) > 1:
+        lanes.sort(key=lambda lane: lane[1][-1].rank)
+    ready_min, sigma, sigma_after, _, _ = then
+    leader_min, headways_min = leader[0], runway.headways_min[leader[1]]
+    best_min, best = math.inf, lanes[0]
+    for lane in lanes:
+        fix, flights = lane
+        headway_min = headways_min[flights[-1].flight.wake]
+        slot_min = leader_min + headway_min * sigma
+        if sigma_after != sigma and slot_min > opens_min:
+            slot_min = max(opens_min, leader_min + headway_min * sigma_after)
+        if slot_min < ready_min:
+            slot_min = ready_min
+        if free_min[fix] <= slot_min:
+            if slot_min < best_min:
+                best_min, best = slot_min, lane
+            break
+        if free_min[fix] < best_min:
+            best_min, best = free_min[fix], lane
+    return best_min, best[1][-1].rank, best, runway, leader, lanes

@@ -101,8 +101,7 @@ class Runway:
                 takeoff_min, self._next = jump_min, self._pathfinders[0]
         if self._next:
             # When runways want one fix at the same instant, the flight that joined first has it.
-            phase = Phase.TAKEOFF + self._next.rank * 1e-12
-            self._alarm = self.clock.at(takeoff_min, phase, self._take_off)
+            self._alarm = self.clock.at(takeoff_min, Phase.TAKEOFF, self._take_off, self._next.rank)
 
     def _first_in_line(self) -> tuple[float, Departure | None]:
         """Return who goes next, and when. A flight can be passed while it waits for its fix."""

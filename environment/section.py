@@ -1,6 +1,8 @@
 """The base of every group of settings, and the kinds of value they hold."""
 
 import math
+import re
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -34,17 +36,25 @@ def _one_is_many(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
 
 
+def _split_names(value: Any) -> Any:
+    return (
+        [name.strip() for name in value.split(",")]
+        if isinstance(value, str)
+        else _one_is_many(value)
+    )
+
+
 def parse_moment(value: Any) -> float | str:
-    if isinstance(value, str) and ":" in value:
-        hours, _, minutes = value.partition(":")
-        if hours.isdecimal() and len(hours) < 5 and minutes.isdecimal() and int(minutes) < 60:
-            return f"{int(hours):02}:{int(minutes):02}"
-    elif isinstance(value, int | float | str) and not isinstance(value, bool):
-        try:
-            if 0 <= float(value) < math.inf:
-                return float(value)
-        except ValueError:
-            pass
+    text = str(value).strip()
+    if clock := re.fullmatch(r"([0-9]{1,4}):([0-5][0-9])(?::00)?", text):
+        return f"{int(clock[1]):02}:{clock[2]}"
+    if clock := re.fullmatch(r"(1[0-2]|0?[1-9])(?::([0-5][0-9]))? ?([ap])\.?m\.?", text.lower()):
+        return f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p'):02}:{clock[2] or '00'}"
+    # 0930 is a time of day with its colon left out, and not 930 minutes.
+    if not re.match(r"0[0-9]", text):
+        with suppress(ValueError):
+            if 0 <= float(text) < math.inf:
+                return float(text)
     raise ValueError("must be minutes from the start (0 or more) or a local time such as 21:30")
 
 
@@ -57,6 +67,6 @@ NonNegative = Annotated[float, Field(ge=0), NotBoolean]
 Positive = Annotated[float, Field(gt=0), NotBoolean]
 Probability = Annotated[float, Field(ge=0, le=1), NotBoolean]
 Count = Annotated[int, Field(ge=0), NotBoolean]
-Names = Annotated[tuple[str, ...], OneOrMany]
+Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
 Moment = Annotated[float | str, BeforeValidator(parse_moment)]
 """Minutes from the scenario's start, or a local time "HH:MM" that `Calendar` converts."""

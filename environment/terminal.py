@@ -35,7 +35,9 @@ class Terminal:
         self._ranks = count()
         self._oldest_first: deque[Departure] = deque()
 
-        in_trail_min = airspace_settings.in_trail_min * (airspace_settings.routing == "by-route")
+        in_trail_min = (
+            airspace_settings.in_trail_min if airspace_settings.routing == "by-route" else 0.0
+        )
         self.fixes = {
             name: Fix(name, gate, airspace.travel_min[name], in_trail_min)
             for name, gate in airspace.gate_of.items()

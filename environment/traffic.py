@@ -38,6 +38,7 @@ class Traffic:
         self.flights = tuple(flights)
         self.keys = name_keys(flight.name for flight in flights)
         self._push_min = np.array([flight.push_min for flight in flights], dtype=float)
+        self.last_push_min = float(self._push_min.max(initial=0.0))
         groups: dict[tuple[str, str | None], list[int]] = defaultdict(list)
         for index, flight in enumerate(flights):
             has_own = flight.airline in airports[flight.origin].taxi_min_by_airline

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import Field
 
 from ..environment.airport import Airport, Ground
-from ..environment.geometry import bearing_deg, point_at
+from ..environment.geometry import bearing_deg, distance_nm, point_at
 from ..errors import InputError, InputWarning
 from .catalogue import BUNDLED
 from .checking import check
@@ -17,6 +17,7 @@ from .readers.places import canonical_code, find_airport
 from .yaml_file import Document, read_yaml
 
 GENERIC_RANGE_NM = 45.0
+FARTHEST_FIX_NM = 500.0
 
 
 class Calibration(Ground):
@@ -44,6 +45,18 @@ def read_airport(source: str | dict[str, Any]) -> Airport:
             f"{document.place(('timezone',))}: timezone: '{airport.timezone}' is unknown."
             " Give an IANA name such as America/New_York."
         ) from None
+    if place and ZoneInfo(airport.timezone) != ZoneInfo(place.timezone):
+        raise InputError(
+            f"{document.place(('timezone',))}: timezone: {place.code} is in {place.timezone}."
+            " Remove the key, or give the airport a code of your own."
+        )
+    for name, fix in airport.fixes.items():
+        range_nm = distance_nm((airport.lat, airport.lon), (fix.lat, fix.lon))
+        if range_nm > FARTHEST_FIX_NM and fix.travel_min is None:
+            raise InputError(
+                f"{document.place(('fixes', name))}: fixes.{name}: is {range_nm:,.0f} nm from the"
+                " airport. Check the signs (west and south are negative), or give its travel_min."
+            )
     routes = {canonical_code(code).upper(): fixes for code, fixes in airport.routes.items()}
     return airport.model_copy(
         update={"code": canonical_code(airport.code).upper(), "routes": routes}
@@ -75,7 +88,7 @@ def generic_airport(code: str) -> Airport:
     for quarter, gate in enumerate(("North", "East", "South", "West")):
         for number, offset_deg in enumerate((-22.5, 22.5), start=1):
             lat, lon = point_at((place.lat, place.lon), 90 * quarter + offset_deg, GENERIC_RANGE_NM)
-            fixes[f"{code}-{gate[0]}{number}"] = {"gate": gate, "lat": lat, "lon": lon}
+            fixes[f"{code}-{gate[0]}{number}"] = {"gate": f"{code} {gate}", "lat": lat, "lon": lon}
     return read_airport({"code": code, "runways": ["A", "B"], "fixes": fixes})
 
 

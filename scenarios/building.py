@@ -2,15 +2,16 @@
 
 from ..agents.behaviour import LogitBehaviour
 from ..agents.model import Setup
-from ..agents.policies import POLICIES, PlanPolicy
+from ..agents.policies import POLICIES
 from ..agents.weather.sky import Sky, Weather
 from ..agents.weather.timeline import TimelineWeather
 from ..environment.streams import Streams
-from ..errors import InputError, suggest
+from ..errors import InputError
 from ..optimizers.registry import SEQUENCERS
+from .cross_checks import cross_check
 from .inputs import Inputs, Stage
 from .plugins import load_plugin
-from .schema import Scenario, WeatherSettings
+from .schema import WEATHER_SECTIONS, Scenario, WeatherSettings
 
 
 def prepare(scenario: Scenario) -> Setup:
@@ -55,7 +56,7 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
         ),
         weather=_weather(scenario.weather, stage, inputs),
     )
-    _check_names(setup)
+    cross_check(scenario, setup)
     return setup
 
 
@@ -69,6 +70,10 @@ def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather
     }
     if settings.model == "timeline" and settings.timeline.file:
         builtins["timeline"] = inputs.timeline(settings.timeline, stage)
+    if settings.options and settings.model in WEATHER_SECTIONS:
+        raise InputError(
+            f"weather.options: is for your own class. Put these under weather.{settings.model}."
+        )
     weather: Weather = load_plugin(
         settings.model,
         key="weather.model",
@@ -81,24 +86,3 @@ def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather
         generator = Streams(0, 0).generator
         weather.changes(Sky(stage.airspace, (), 1, 0, stage.calendar.minutes, generator, list))
     return weather
-
-
-def _check_names(setup: Setup) -> None:
-    """Refuse settings for a flight, airline or fix that is not there: they would do nothing."""
-    flights = setup.traffic.flights
-    named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
-    named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
-    if isinstance(setup.policy, PlanPolicy):
-        named.append(("atc.policy_options.flight", setup.policy.flight, "flight"))
-        if setup.policy.fix:
-            named.append(("atc.policy_options.fix", setup.policy.fix, "fix"))
-    if not named:
-        return
-    known = {
-        "flight": dict.fromkeys(flight.name for flight in flights),
-        "airline": dict.fromkeys(flight.airline for flight in flights),
-        "fix": dict.fromkeys(setup.airspace.gate_of),
-    }
-    for key, name, kind in named:
-        if name not in known[kind]:
-            raise InputError(f"{key}: unknown {kind} '{name}'. {suggest(name, known[kind])}")

@@ -61,6 +61,8 @@ def _nearest_key(schema: type[BaseModel], key: KeyPath) -> str:
         for other in known
         if "*" not in other and key[-1] in (other[-1], ".".join(other))
     ]
+    if (with_unit := f"{key[-1]}_min") in siblings:
+        return f"Did you mean '{with_unit}'?"
     if elsewhere and not difflib.get_close_matches(key[-1], siblings, cutoff=0.85):
         return f"Did you mean '{elsewhere[0]}'? In a file, indent each part under the one before."
     return suggest(key[-1], siblings)

@@ -1,5 +1,6 @@
 """Read the data files of scenarios, each once, and join them into traffic and airspace."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -13,7 +14,7 @@ from ..environment.airport import Airport, Ground
 from ..environment.airspace import Airspace
 from ..environment.calendar import Calendar
 from ..environment.traffic import Traffic
-from ..errors import InputError, suggest
+from ..errors import InputError, InputWarning, suggest
 from .airports import (
     bundled_airport_file,
     generic_airport,
@@ -113,13 +114,14 @@ class Inputs:
 
     def _timeline(self, settings: TimelineSettings, stage: Stage) -> TimelineWeather:
         assert settings.file
-        start = stage.calendar.start
+        start, last_push_min = stage.calendar.start, stage.traffic.last_push_min
         spells = read_closures(
             self._note(settings.file),
             start=start,
             timezone=str(start.tzinfo),
-            duration_min=max(flight.push_min for flight in stage.traffic.flights),
+            duration_min=last_push_min,
             station=settings.station,
+            airports=list(stage.airspace.airports),
             date_order=settings.date_order,
         )
         thunder = stage.airspace.expand(settings.thunder_blocks, "weather.timeline.thunder_blocks")
@@ -132,6 +134,9 @@ class Inputs:
             for one in spells
             if one.end_min > 0
         ]
+        if not any(float(one.start_min) <= last_push_min for one in closures):
+            message = f"{settings.file}: closes nothing between the first and last push-backs."
+            warnings.warn(message, InputWarning, stacklevel=1)
         return TimelineWeather(
             closures=(*settings.closures, *closures), report_delay_min=settings.report_delay_min
         )

@@ -34,6 +34,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     else:
         path = _find(source)
         document, folder = read_yaml(path), path.absolute().parent
+        _refuse_blank_switches(document)
         name = path.stem if path in bundled_files().values() else document.name
         document = Document({"name": path.stem} | as_data(document.data), name, document.lines)
     scenario = _resolve(document, folder, overrides or {}, [Path.cwd(), folder])
@@ -57,6 +58,15 @@ def _find(source: str | Path) -> Path:
         return bundled[str(source)]
     hint = "" if path.suffix else f" {suggest(str(source), bundled)}"
     raise InputError(f"{source}: no such file or bundled scenario.{hint}")
+
+
+def _refuse_blank_switches(document: Document) -> None:
+    """To YAML a blank is null, which would switch the rule off when its default was meant."""
+    for key in document.blanks:
+        if key and key[-1].endswith(("reopen_after_min", "cancel_after_min")):
+            raise InputError(
+                f"{document.place(key)}: {'.'.join(key)}: is blank. Write minutes, or off."
+            )
 
 
 def _resolve(

@@ -167,10 +167,10 @@ def _compare(
     assert after.join_min is not None and after.takeoff_min is not None
     overtaken = [
         other.airline
-        for other in paired
+        for place, other in enumerate(paired)
         if (other.origin, other.runway) == (after.origin, after.runway)
         and other.join_min is not None
-        and other.join_min < after.join_min
+        and (other.join_min, place) < (after.join_min, row)
         and other.join_min + other.wait_min > after.takeoff_min
     ]
     saving_min = before.wait_min - after.wait_min

@@ -58,8 +58,8 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Read `--set key=value` options. Each value is YAML."""
     overrides = {}
     for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        if not (equals and key.strip()):
+        key, _, text = assignment.partition("=")
+        if not (key.strip() and text.strip()):
             raise InputError(f"--set {assignment}: write key=value, such as atc.policy=wait.")
         overrides[key.strip()] = parse_yaml(text, f"--set {key}").data
     return overrides

@@ -19,6 +19,7 @@ from .batch.settings import SweepSettings, Variants
 from .readers.spelling import DateOrder
 
 FORMAT = 1
+WEATHER_SECTIONS = ("bernoulli", "storm", "timeline", "adversarial")
 
 
 def _file_or_frame(given: Any) -> str | pd.DataFrame:

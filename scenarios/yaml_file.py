@@ -36,6 +36,9 @@ class Document:
     name: str
     lines: dict[KeyPath, int] = field(default_factory=dict)
 
+    blanks: list[KeyPath] = field(default_factory=list)
+    """The keys that were given no value at all."""
+
     def place(self, key: KeyPath) -> str:
         return f"{self.name}, line {self.lines[key]}" if key in self.lines else self.name
 
@@ -52,7 +55,7 @@ def parse_yaml(text: str, name: str) -> Document:
     # Text pasted from a web page or a word processor is indented with no-break spaces.
     reader = _Reader(yaml.parse(text.replace("\xa0", " "), _LOADER), name)
     try:
-        return Document(reader.document(), name, reader.lines)
+        return Document(reader.document(), name, reader.lines, reader.blanks)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         has_tab = "\t" in "".join(text.split("\n")[line : line + 1])
@@ -78,6 +81,7 @@ class _Reader:
 
     def __init__(self, events: Iterator[Any], name: str) -> None:
         self.lines: dict[KeyPath, int] = {}
+        self.blanks: list[KeyPath] = []
         self._events = events
         self._name = name
         self._values = 0
@@ -105,6 +109,8 @@ class _Reader:
         self._count(event, 1, len(path))
         if isinstance(event, yaml.ScalarEvent):
             value = _scalar(event)
+            if value is None and not event.value:
+                self.blanks.append(path)
         else:
             is_list = isinstance(event, yaml.SequenceStartEvent)
             value = self._sequence(path) if is_list else self._mapping(path)

@@ -83,11 +83,18 @@ def test_a_probe_can_open_the_fix_at_takeoff():
 
 
 def test_a_bad_report_stands_the_pathfinder_down():
-    results = fly_five([closure("EASTY", 0, 20), closure("EASTY", 24.1, 100)], atc__budget=2)
+    results = fly_five([closure("EASTY", 0, 20), closure("EASTY", 24.1, None)])
     assert history(results, "EASTY")[3] == (24.1, "closed", "bad report")
     assert not results.flights["pathfinder"].any()
-    # Back in its old place, it leaves in trail of AA1 when the fix reopens at 130.
-    assert (takeoffs(results)["BB5"], takeoffs(results)["BB3"]) == (25, 133)
+    assert takeoffs(results)["BB5"] == 25
+
+
+def test_a_pathfinder_that_is_no_longer_needed_goes_back_to_its_place():
+    # The fix reopens at 24.1. AA1 leaves then, BB5 2.25 later, and BB3 1.25 after that.
+    results = fly_five([closure("EASTY", 0, 20)], atc__reopen_after_min=4.1)
+    assert [takeoffs(results)[one] for one in ("AA1", "BB5", "BB3")] == pytest.approx(
+        [24.1, 26.35, 27.6]
+    )
 
 
 def test_a_bad_report_cuts_a_selection_short():

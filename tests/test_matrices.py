@@ -70,3 +70,9 @@ def test_the_command_writes_problems_that_sequence_solves(cli, tmp_path):
 def test_clear_weather_has_no_matrices():
     with pytest.raises(ps.InputError, match="no fix needs a pathfinder"):
         ps.paired_matrices(ps.load_scenario("jfk-paper", {"weather.model": "clear"}))
+
+
+def test_flights_that_join_together_are_overtaken_in_schedule_order():
+    rows = [(f"AA{i}", "ORD", "M", 0) for i in range(4)]
+    matrices = ps.paired_matrices(scenario(rows, [closure("East", 0, 15)]), positions=1)
+    assert matrices.atc_cost[1].tolist() == [0, 1, 2, 3]

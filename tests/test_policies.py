@@ -1,5 +1,7 @@
 """Whom each policy asks, and on what estimates."""
 
+import random
+
 import numpy as np
 import pytest
 from small_world import AIRPORT, NO, closure, fly, scenario, schedule
@@ -124,3 +126,65 @@ def test_missing_traffic_takes_runway_slots_in_its_own_hours_only():
     assert early == 0
     # About 100 have joined by 13:10, and 8 have left.
     assert late == pytest.approx(92 * 1.25, abs=3 * 10 * 1.25)
+
+
+class Predictions:
+    def plan(self, selection):
+        vars(self).setdefault("first", selection.candidates)
+        return ps.OfferPlan([])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_predicted_takeoffs_come_true_when_nobody_joins(seed):
+    """Two airports share the fixes, and a hold keeps everybody queued until the first look."""
+    pick = random.Random(seed).choice
+    rows = [("AA0", "ORD", "M", 0, "OMA"), ("AA1", "ORD", "M", 0, "LNK")] + [
+        (f"BB{i}", pick(["ORD", "DEN"]), pick("SMH"), pick(range(10)), pick(["OMA"] * 3 + ["LNK"]))
+        for i in range(30)
+    ]
+    changes = {
+        "airports": [AIRPORT, AIRPORT | {"code": "LNK"}],
+        "airspace": {"in_trail_min": pick([0.5, 3]), "routing": pick(["by-route", "any-open"])},
+        "runways": {"hold_until_min": 24, "cancel_after_min": pick([50, 180])},
+        "atc": {"policy": Predictions, "reopen_after_min": pick([7, 30])},
+    }
+    if changes["airspace"]["routing"] == "any-open":
+        changes["runways"]["sigma_closed"] = 2.5
+    model = ps.PathfinderModel(ps.prepare(scenario(rows, HELD, **changes)))
+    model.run_model()
+    ends_min = {one.flight: one.join_min + one.wait_min for one in model.flight_records()}
+    predicted = {one.flight: one.predicted_takeoff_min for one in model.policy.first}
+    assert len(predicted) > 5
+    assert predicted == pytest.approx({flight: ends_min[flight] for flight in predicted})
+
+
+def test_a_held_flight_and_one_with_another_way_out_are_estimated_apart():
+    rows = [
+        ("AA1", "ORD", "M", 0),
+        *[(f"BB{i}", "DEN", "M", 0) for i in range(6)],
+        ("CC1", "DFW", "M", 0),
+    ]
+    matrices = ps.paired_matrices(scenario(rows, [closure("EASTY", 0, 11)]), positions=1)
+    measured = matrices.system_saving_min[1]
+    assert measured["AA1"] != measured["CC1"]
+    assert matrices.estimated_system_saving_min[1].tolist() == pytest.approx(measured.tolist())
+
+
+def test_an_offer_allows_for_another_fix_that_is_about_to_reopen():
+    # WESTY reopens unprobed at 35, so leaving for EASTY at 33 saves only 2 minutes.
+    plan = {"policy": "plan", "policy_options": {"flight": "AA1", "fix": "EASTY"}}
+    results = fly(
+        [("AA1", "DFW", "M", 20)], [closure("WESTY", 0, 5), closure("EASTY", 0, 30)], atc=plan
+    )
+    assert results.offers["saving_min"].tolist() == [2]
+
+
+def test_a_flight_that_is_about_to_leave_does_not_hide_a_newcomer():
+    rows = [("BB1", "DEN", "M", 0), ("BB2", "DFW", "M", 0), ("AA1", "ORD", "M", 0.5)]
+    assert fly(rows, [closure("East", 0, 5)]).selections["start_min"].tolist() == [10.5]
+
+
+def test_a_flight_whose_yes_came_to_nothing_is_asked_again_for_the_same_fix():
+    closures = [closure("East", 0, 5), closure("East", 10.2, 12)]
+    results = fly([("AA1", "ORD", "M", 0)], closures, atc__reopen_after_min=None)
+    assert results.flights["takeoff_min"].item() == 15

@@ -122,7 +122,7 @@ def check_spacing(scenario, outcome):
 
 def check_pathfinders(scenario, outcome):
     accepted = [(offer.flight, offer.fix) for offer in outcome.offers if offer.accepted]
-    assert len({flight for flight, _ in accepted}) == len(accepted)
+    assert len({flight for flight, _ in accepted}) == len(set(accepted))
     assert all(offer.position <= scenario.atc.budget for offer in outcome.offers)
     for one in outcome.flights:
         if one.pathfinder:

@@ -69,6 +69,15 @@ runways:
         ("atc:\n  offer_min: 0,5", "with a decimal point"),
         ("atc: {budget: 1, budget: 2}", "'budget' appears twice"),
         ("atc:\n\tbudget: 1", "line 3: not YAML"),
+        ("weather: {storm: {mean_storm_min: 5}}", "Set weather.model to storm"),
+        ("atc:\n  reopen_after_min:", "line 3: atc.reopen_after_min: is blank"),
+        ("runways: {hold_until_min: 0930}", "such as 21:30"),
+        ("weather: {timeline: {closures: [{where: RBV, start: 1}]}}", "Did you mean 'start_min'?"),
+        ("weather: {model: storm, options: {where: RBV}}", "under weather.storm"),
+        (
+            "airports: {code: JFK, runways: 4L, fixes: {A: {gate: N, lat: 41, lon: 74}}}",
+            "the signs",
+        ),
         ("format: 2", "upgrade"),
         ("start: 22:00", "after the first push-back, at 21:00"),
         ("flights: {by_flight: {NO2: {beta: 1}}}", "unknown flight 'NO2'. Did you mean 'NO1'?"),
@@ -120,6 +129,15 @@ def test_bad_arguments_get_one_clear_message(cli, arguments, message):
     code, _, err = cli("run", *arguments)
     assert (code, err.count("\n")) == (2, 1)
     assert message in err
+
+
+def test_names_can_be_listed_with_commas_and_times_can_have_twelve_hours():
+    storm = {"where": "East, North", "start_min": "12:05 am", "end_min": "5 PM"}
+    read = ps.load_scenario(
+        "n90-storm-day", {"weather.storm": storm, "schedule.airport": "JFK,LGA"}
+    )
+    assert (read.weather.storm.where, read.schedule.airport) == (("East", "North"), ("JFK", "LGA"))
+    assert (read.weather.storm.start_min, read.weather.storm.end_min) == ("00:05", "17:00")
 
 
 def test_overrides_merge_groups_and_reach_into_lists():
@@ -183,3 +201,36 @@ def test_an_invented_airport_runs_from_its_file(write, tmp_path):
     # A degree of latitude is 60 nautical miles, flown at 4 a minute.
     setup = ps.prepare(ps.load_scenario(write("airports: home.yaml")))
     assert setup.airspace.travel_min["ONE"] == pytest.approx(15, abs=0.02)
+
+
+def test_generic_airports_do_not_share_gates(write, tmp_path):
+    row = FLIGHTS.splitlines()[1]
+    (tmp_path / "day.csv").write_text(FLIGHTS.replace("JFK", "ORD") + row.replace("JFK", "LAX"))
+    airspace = ps.prepare(ps.load_scenario(write(), {"schedule.airport": "all"})).airspace
+    assert airspace.gates["ORD East"] == ("ORD-E1", "ORD-E2")
+    assert airspace.expand(["East"], "where") == ("LAX-E1", "LAX-E2", "ORD-E1", "ORD-E2")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"runways.hold_until_min": "00:30"}, "before the scenario starts"),
+        ({"weather.timeline.closures": [{"where": "all", "start_min": "00:30"}]}, "hours before"),
+        (
+            {"weather.timeline.closures.0": {"start_min": "0:30", "end_min": "1:00"}},
+            "is over before",
+        ),
+        (
+            {"weather.timeline.closures.0": {"start_min": 1200, "end_min": 1245}},
+            "after the run ends",
+        ),
+        ({"weather.storm.mean_storm_min": 5}, "no effect unless weather.model is storm"),
+        ({"sweep.grid.weather.bernoulli.p_good": [0.5]}, "no effect"),
+        ({"runways.hold_until_min": 1800}, "lasts the whole run"),
+        ({"duration_min": 30}, "before the last push-back"),
+        ({"atc.abort_on_bad_report": False}, "goes unheeded"),
+    ],
+)
+def test_settings_that_may_not_do_what_was_meant_get_a_warning(overrides, message):
+    with pytest.warns(ps.InputWarning, match=message):
+        ps.run(ps.load_scenario("jfk-paper", overrides))

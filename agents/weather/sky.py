@@ -1,7 +1,6 @@
 """What a weather model is given, and what it gives back."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -11,8 +10,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...environment.airspace import Airspace
+from ...environment.calendar import AFTER_MIDNIGHT
 from ...environment.traffic import ScheduledFlight
-from ...errors import InputError, InputWarning
+from ...errors import InputError
 
 Spell = tuple[float, float]
 
@@ -44,11 +44,8 @@ class Sky:
     def window(self, start: float | str, end: float | str | None, key: str) -> Spell:
         """Return a scenario's start and end as minutes, from 0. No end means never."""
         start_min, end_min = self.minutes(start), math.inf if end is None else self.minutes(end)
-        hint = "A time after midnight needs 24 hours added, such as 25:30."
         if end_min <= start_min:
-            raise InputError(f"{key}: end_min is not after start_min. {hint}")
-        if end_min <= 0:
-            warnings.warn(f"{key}: is over before the scenario starts. {hint}", InputWarning, 1)
+            raise InputError(f"{key}: end_min is not after start_min. {AFTER_MIDNIGHT}")
         return max(start_min, 0.0), end_min
 
 

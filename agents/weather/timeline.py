@@ -29,7 +29,7 @@ class TimelineWeather(Section):
             key = f"weather.timeline.closures.{index}"
             start_min, end_min = sky.window(closure.start_min, closure.end_min, key)
             # A closure in force at minute 0 is old news, so its report is not late.
-            known_min = start_min and start_min + self.report_delay_min
+            known_min = start_min + self.report_delay_min if start_min else 0.0
             for fix in sky.airspace.expand(closure.where, f"{key}.where"):
                 if closure.blocked:
                     blocked[fix].append((start_min, end_min))

@@ -13,7 +13,7 @@ from ..building import build
 from ..inputs import Inputs
 from ..loading import vary
 from ..plugins import plugin_name
-from ..schema import Scenario
+from ..schema import WEATHER_SECTIONS, Scenario
 from .sweep import Label, count_points, sweep_points
 
 LIMIT_CASES = 10_000
@@ -68,15 +68,17 @@ def make_plan(scenario: Scenario) -> Plan:
         example = vary(base, first_changes)
     with _blaming(["sweep"]):
         points = sweep_points(scenario.sweep, example)
-    inputs, cases = Inputs(), []
+    inputs, cases, weather_models = Inputs(), [], set()
     for name, changes in variants.items():
         for point in points:
             culprits = [f"variant {name}"] if scenario.variants else []
             with _blaming(culprits + [f"{key}={label}" for key, label in point.labels.items()]):
                 varied = vary(base, changes | point.changes)
                 setup = build(varied, inputs)
+            weather_models.add(plugin_name(varied.weather.model))
             policy = plugin_name(varied.atc.policy)
             cases.append(Case(name, point.labels, policy, varied.seed, setup))
+    _check_weather_keys(scenario, weather_models)
     return Plan(scenario, cases, frozenset(inputs.files))
 
 
@@ -140,6 +142,16 @@ def _check_overrides(scenario: Scenario) -> None:
             )
         if setters:
             message = f"{key}: these variants keep their own value: {', '.join(setters)}."
+            warnings.warn(message, InputWarning, 1)
+
+
+def _check_weather_keys(scenario: Scenario, models: set[str]) -> None:
+    """Speak up where the user has just set, swept or varied a weather model that no case uses."""
+    varied = (key for changes in scenario.variants.values() for key in changes)
+    for key in (*scenario._overridden, *scenario.sweep.swept, *varied):
+        section, model, *_ = *key.split("."), ""
+        if section == "weather" and model in WEATHER_SECTIONS and model not in models:
+            message = f"{key}: has no effect unless weather.model is {model}."
             warnings.warn(message, InputWarning, 1)
 
 
