@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 
 from ..agents.model import Setup
 from ..agents.policies import PlanPolicy
@@ -21,7 +22,7 @@ _LONG_AGO_MIN = 360.0
 def cross_check(scenario: Scenario, setup: Setup) -> None:
     _check_names(setup)
     _check_model_is_chosen(scenario.weather)
-    for doubt in _doubts(scenario, setup):
+    for doubt in islice(_doubts(scenario, setup), 5):  # A long script may repeat one slip.
         warnings.warn(doubt, InputWarning, stacklevel=1)
 
 

@@ -16,6 +16,8 @@ from pathfinder_sim.analysis.validation.points import load_points
 from pathfinder_sim.environment.settings import RunwaySettings
 from pathfinder_sim.optimizers.problem import OfferProblem
 
+pytestmark = pytest.mark.filterwarnings("error::pathfinder_sim.errors.InputWarning")
+
 CHAIN = {"p_good": 0.6, "p_accept": 0.9, "p_success": 0.85}
 QUEUE = {"markov": CHAIN | {"capacity": 2, "demand": 0.3}}
 PAIR = {"n": 2, "u_plus": 2, "u_minus": -2, "beta": 1}

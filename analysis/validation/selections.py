@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...agents.model import Setup
+from ...agents.weather.timeline import Closure, TimelineWeather
 from ...environment.traffic import ScheduledFlight
 from ...errors import InputError
 from ...scenarios.outcome import Outcome, simulate
@@ -41,10 +42,8 @@ def _waves(
     """
     patience_min = 30 + 3 * len(wave)
     starts_min = range(0, 2 * patience_min * count, 2 * patience_min)
-    closures = [{"where": FIX, "start_min": at, "end_min": at + 1} for at in starts_min]
+    closures = tuple(Closure(where=(FIX,), start_min=at, end_min=at + 1) for at in starts_min)
     script = {
-        "weather.model": "timeline",
-        "weather.timeline.closures": closures,
         "runways.cancel_after_min": patience_min,
         "atc.retry_min": 2 * patience_min,
     }
@@ -53,7 +52,8 @@ def _waves(
         for at_min in starts_min
         for one in wave
     ]
-    return flying(stage({AIRPORT: headway_s}, 1, script | settings), flights)
+    setup = flying(stage({AIRPORT: headway_s}, 1, script | settings), flights)
+    return replace(setup, weather=TimelineWeather(closures=closures))
 
 
 def _rejections(
