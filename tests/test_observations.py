@@ -153,7 +153,10 @@ def test_a_mesonet_table_in_local_time(read):
     [
         (["fix,start,end", "WAVEY,-10,150.5"], (-10, 150.5)),
         (["Gate;Start (min);End (min)", "WAVEY;10,5;1 200"], (10.5, 1200)),
-        (["fix,start,end", "WAVEY,12:30,1:15 PM"], (30, 75)),
+        (["fix,start,end", "WAVEY,12:30 PM,1:15 PM"], (30, 75)),
+        (["fix,start,end,notes", "WAVEY,13:00,1:45 PM,hail"], (60, 105)),
+        (["gate,start (UTC),end", "WAVEY,17:00,17:45"], (60, 105)),
+        (["gate,from,to (Z)", "WAVEY,17:00,17:45"], (60, 105)),
         (["fix,start,end", "WAVEY,0930,1300"], (-150, 60)),
         (["fix,start,end", "WAVEY,13:00,00:30"], (60, 750)),
         (["fix,start,end", "WAVEY,2013-07-10 13:00,2013-07-10T18:00Z"], (60, 120)),
@@ -164,6 +167,20 @@ def test_a_mesonet_table_in_local_time(read):
 )
 def test_a_table_of_closures(read, lines, span):
     assert read(*lines) == [("WAVEY", *span)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause", "span"),
+    [
+        (["gate,start,end", "East,5:00,5:45 PM"], "start has no AM or PM", (-420, 345)),
+        (["gate,start,end", "East,11:00 AM,11:45"], "end has no AM or PM", (-60, -15)),
+        (["gate,start,end", "East,16:00Z,16:45"], "end was read as local", (0, 285)),
+        (["gate,start,end,reported,blocked", "East,0,9,no,no"], "'reported', 'blocked'", (0, 9)),
+    ],
+)
+def test_a_doubtful_closure_is_announced(read, lines, cause, span):
+    with pytest.warns(InputWarning, match=cause):
+        assert ("East", *span) in read(*lines, "West,0,1" + "," * (lines[0].count(",") - 2))
 
 
 def test_closures_after_midnight_and_on_other_days_are_announced(read):

@@ -42,7 +42,7 @@ def utc(flights, column="scheduled_utc"):
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [
-        ("5", "07-01 04:05"),
+        ("0005", "07-01 04:05"),
         ("0905", "07-01 13:05"),
         ("905.0", "07-01 13:05"),
         (905.0, "07-01 13:05"),
@@ -52,7 +52,7 @@ def utc(flights, column="scheduled_utc"):
         ("12:10 am", "07-01 04:10"),
         ("12:10PM", "07-01 16:10"),
         ("21h05", "07-02 01:05"),
-        ("0", "07-01 04:00"),
+        ("0000", "07-01 04:00"),
         ("2400", "07-02 04:00"),
         ("24:00:00", "07-02 04:00"),
         ("21:12 EDT", "07-02 01:12"),
@@ -123,7 +123,7 @@ def test_faults_in_rows_not_asked_for_do_not_stop_the_read():
     ("gap", "reason"),
     [
         ({"time": ["0905", ""]}, "time is empty"),
-        ({"origin": ["JFK", ""]}, "origin is empty"),
+        ({"origin": ["JFK", "", "LGA"]}, "origin is empty"),
         ({"origin": ["JFK", "JFKK"]}, "not an airport"),
         ({"date": ["2025-07-01", "2025-13-45"]}, "date is empty, invalid"),
     ],
@@ -195,6 +195,79 @@ def test_a_list_without_dates_runs_past_midnight_and_reads_back():
         flights = read({"date": "2025-07-01"}, date=None, time=["23:30", "23:55", "00:10"])
     assert utc(flights) == ["07-02 03:30", "07-02 03:55", "07-02 04:10"]
     pd.testing.assert_frame_equal(read_schedule(flights), flights)
+
+
+DAY = {"date": "2025-07-01"}
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"time": ["5:30", "6"], "half": ["PM", "p.m."]}, ["07-01 21:30", "07-01 22:00"]),
+        ({"time": ["21:30", "18:00"], "zone": ["UTC", None]}, ["07-01 21:30", "07-01 22:00"]),
+        ({"time": "9:30", "": "PM", "tz": "Z"}, ["07-01 21:30"]),
+        ({"time": "21:30Z", "tz": "EDT"}, ["07-01 21:30"]),
+        ({"time": "17:30", "dest_tz": "UTC"}, ["07-01 21:30"]),
+        ({"time": None, "time (Z)": "21:30"}, ["07-01 21:30"]),
+        ({"time": None, "STD (GMT)": "21:30"}, ["07-01 21:30"]),
+        ({"time": ["0", "5", "1730"]}, ["07-01 04:00", "07-01 04:05", "07-01 21:30"]),
+    ],
+)
+def test_a_time_takes_its_half_or_zone_from_its_header_or_the_next_column(columns, expected):
+    assert utc(read(**columns)) == expected
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_am_or_pm_in_its_own_column_of_a_file(tmp_path, kind):
+    row = {"flight": "DL1", "to": "BOS", "A/C": "B77W", "time": "5:30", "AM/PM": "PM"}
+    getattr(pd.DataFrame([row]), f"to_{kind}")(tmp_path / "typed", index=False)
+    flights = read_schedule(tmp_path / "typed", airport="JFK", **DAY)
+    assert (utc(flights), flights["wake"].tolist()) == (["07-01 21:30"], ["H"])
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause", "first"),
+    [
+        ({"time": ["11:30 AM", "12:15 PM", "1:05"]}, r"\(row 3\).*no AM or PM", "05:05"),
+        ({"time": ["11:30", "12:15", "1:05", "2:00"]}, r"\(row 3\).*12-hour clock", "05:05"),
+        ({"time": ["9", "10", "17"]}, "minutes past midnight", "04:09"),
+        ({"time": "5:30", "arrival": "7:00", "half": "PM"}, "'half'.*ignored", "09:30"),
+        ({"time": "5:30", "zone": "Europe/London"}, "'zone'.*ignored", "09:30"),
+        ({"time": ["00:10", "23:50"], "date": None}, "may be past midnight", "04:10"),
+    ],
+)
+def test_a_doubtful_clock_is_read_as_written_and_announced(columns, cause, first):
+    with pytest.warns(InputWarning, match=cause):
+        assert utc(read(DAY, **columns))[0] == f"07-01 {first}"
+
+
+@pytest.mark.parametrize(
+    "times", [["23:50", "00:10", "23:55", "00:15"], ["0350Z", "0410Z", "0355Z", "0415Z"]]
+)
+def test_a_list_straddles_midnight_out_of_order(times):
+    with pytest.warns(InputWarning, match="2 rows.*next day"):
+        flights = read(DAY, date=None, time=times)
+    assert utc(flights) == ["07-02 03:50", "07-02 03:55", "07-02 04:10", "07-02 04:15"]
+
+
+def test_a_word_with_date_inside_it_is_no_date_column():
+    assert len(read(DAY, date=None, candidate="yes", candidates="3", UPDATED="no")) == 1
+
+
+def test_ditto_blanks_take_the_one_day_and_airport_asked_for():
+    times = ["17:00", "17:10", "17:20"]
+    with pytest.warns(InputWarning, match="2 rows.*is empty, and was taken as") as caught:
+        flights = read(
+            DAY | {"airport": "JFK"},
+            date=["2025-07-01", "", ""],
+            origin=["JFK", "", ""],
+            time=times,
+        )
+    assert (utc(flights), len(caught)) == (["07-01 21:00", "07-01 21:10", "07-01 21:20"], 2)
+    for origins in ("JFK", ["JFK", "LGA", "JFK"]):
+        with pytest.warns(InputWarning, match="left out, as the date is empty"):
+            dates = ["2025-07-01", "2025-07-02", ""]
+            assert len(read(DAY | {"airport": "JFK"}, date=dates, origin=origins, time=times)) == 1
 
 
 def test_the_users_own_headers_win():

@@ -2,19 +2,23 @@
 
 import datetime
 import re
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from ...errors import InputWarning
+from .clocks import warn_of_missing_halves
 from .spelling import DateOrder, read_stamp
 from .table import Table, fold
-from .times import NAIVE, instants, read_stamps, refuse_unordered
+from .times import NAIVE, instants, read_stamps, refuse_unordered, says_utc
 from .values import numbers
 
 _DAY_MIN = 24 * 60
 _ENDS = ("start", "end")
+_FREE_TEXT = re.compile("^$|note|comment|remark|reason|cause|description|source")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ def read_closure_table(
 ) -> list[Closure]:
     """Each time is minutes from `start`, a local clock time, or a date and time."""
     table.refuse_long_rows()
+    _warn_of_unused_columns(table)
     where = table.map("fix", str)
     where = where.mask(where == "", table.map("gate", str))
     table.refuse(where == "", "fix", "is empty. Name the fix or the gate in a column headed so.")
@@ -41,10 +46,12 @@ def read_closure_table(
         refuse_unordered(table, name, order)
     for name in _ENDS:
         table.refuse(table.text(name) == "", name, "is empty. Give each row a start and an end.")
+    table = _share_utc(table)
     days = table.map("date", lambda text: read_stamp(text, order).day, NAIVE)
     table.refuse(days.isna() & (table.text("date") != ""), "date", "is not a date. Correct it.")
 
     clock = _Clock(table, start, timezone, order, _numbers_are_clocks(table))
+    clock.warn_of_unlike_ends()
     today = pd.Timestamp(start.astimezone(ZoneInfo(timezone)).date())
     undated = days.isna() & clock.is_bare("start")
     days = read_stamps(table, "start", order, plain=True)["day"].fillna(days).fillna(today)
@@ -79,6 +86,20 @@ class _Clock:
         )
         return start_min, end_min
 
+    def warn_of_unlike_ends(self) -> None:
+        """People write PM or Z once and mean it for both ends."""
+        timed = self.table.keep(~self._is_count("start") & ~self._is_count("end"))
+        warn_of_missing_halves(timed, _ENDS)
+        stamps = {name: read_stamps(timed, name, self.order, plain=True) for name in _ENDS}
+        for name, other in (_ENDS, _ENDS[::-1]):
+            unsaid = stamps[name][["day", "offset_s"]].isna().all(axis=1) & (
+                stamps[name]["zone"] == ""
+            )
+            timed.warn(
+                unsaid & stamps[other]["offset_s"].notna(),
+                f"the {other} is in UTC or has an offset, but the {name} was read as local time.",
+            )
+
     def is_bare(self, name: str) -> "pd.Series[bool]":
         """Rows that give a clock time and no date."""
         undated = self.table.map(name, lambda text: not read_stamp(text, self.order).day, bool)
@@ -99,6 +120,26 @@ class _Clock:
         utc = instants(timed, name, stamps, pd.Series(self.timezone, index=stamps.index))
         minutes: pd.Series[float] = (utc - pd.Timestamp(self.start)).dt.total_seconds() / 60
         return minutes.reindex(days.index).fillna(numbers(self.table.keep(is_count), name))
+
+
+def _warn_of_unused_columns(table: Table) -> None:
+    if unused := [f"'{text}'" for text in table.unused if not _FREE_TEXT.search(fold(text))]:
+        warnings.warn(
+            f"{table.name}: ignored the column(s) {', '.join(unused)}. "
+            "Only fix or gate, date, start and end are read, and every row is a closure.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+def _share_utc(table: Table) -> Table:
+    """UTC in one end's header covers the other, unless that has its own zone or unit."""
+    headers = dict(table.headers)
+    for name, other in (_ENDS, _ENDS[::-1]):
+        has_own = says_utc(headers[name]) or re.search("local|min", fold(headers[name]))
+        if says_utc(headers[other]) and not has_own:
+            headers[name] += " (UTC)"
+    return replace(table, headers=headers)
 
 
 def _is_number(text: str) -> bool:

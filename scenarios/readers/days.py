@@ -18,6 +18,9 @@ from .values import whole
 
 _ONE_DAY = pd.Timedelta(days=1)
 _LONGEST_GAP_OVER_MIDNIGHT_S = 3 * 3600
+_LONGEST_NIGHT_S = 6 * 3600
+# A word, or a part of FlightDate or Abflugdatum, but not of "candidates".
+_DATE_HEADER = re.compile(r"(?<![A-Za-z])(?i:dat[eu]|fecha)|Date|datum")
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,9 @@ def dated_stamps(
         _refuse_ambiguous(table, time, zones, days, stamps)
     if stamps["day"].isna().all() and not table.distinct(_date_column(table)):
         stamps = _supply_day(table, stamps, zones, _one_day(table, days))
+    elif days and _blanks_mean(days, table, time, stamps):
+        table.warn(stamps["day"].isna(), f"the date is empty, and was taken as {days}.")
+        stamps = _supply_day(table, stamps, zones, days.first)
     return stamps
 
 
@@ -144,12 +150,17 @@ def _stamps(
     return stamps
 
 
-def _local_dates(stamps: pd.DataFrame, zones: "pd.Series[Any]") -> "pd.Series[Any]":
-    """The day as written, so 24:00 stays with it, unless the time is in UTC or has an offset."""
+def _local_times(stamps: pd.DataFrame, zones: "pd.Series[Any]") -> "pd.Series[Any]":
+    """What the airport's clock showed, for the times that are in UTC or have an offset."""
     utc = (stamps["day"] + seconds(stamps["clock_s"] - stamps["offset_s"])).dt.tz_localize("UTC")
     placed = utc.notna() & (zones != "")
-    local: pd.Series[Any] = wall_clock(utc[placed], zones[placed]).dt.normalize()
-    return local.reindex(stamps.index).fillna(stamps["day"])
+    return wall_clock(utc[placed], zones[placed]).reindex(stamps.index)
+
+
+def _local_dates(stamps: pd.DataFrame, zones: "pd.Series[Any]") -> "pd.Series[Any]":
+    """The day as written, so 24:00 stays with it, unless the time is in UTC or has an offset."""
+    local: pd.Series[Any] = _local_times(stamps, zones).dt.normalize()
+    return local.fillna(stamps["day"])
 
 
 def _refuse_ambiguous(
@@ -171,7 +182,7 @@ def _refuse_ambiguous(
 
 def _one_day(table: Table, days: Days | None) -> datetime.date:
     """The day of a table that has no dates: the one asked for, else the one in the file's name."""
-    if hint := [text for text in table.unused if re.search("dat[eu]|fecha", text, re.IGNORECASE)]:
+    if hint := [text for text in table.unused if _DATE_HEADER.search(text)]:
         message = f"{table.name}: all rows were put on one day. If '{hint[0]}' holds their dates,"
         warnings.warn(f"{message} use {option('column date=HEADER')}.", InputWarning, stacklevel=2)
     if days and days.first == days.last:
@@ -188,22 +199,45 @@ def _one_day(table: Table, days: Days | None) -> datetime.date:
     return day
 
 
+def _blanks_mean(days: Days, table: Table, time: str, stamps: pd.DataFrame) -> bool:
+    """Whether one day was asked for, the file names no other, and some rows leave it blank."""
+    undated, dates = stamps["day"].isna(), table.text(_date_column(table))
+    if days.first != days.last or not undated.any():
+        return False
+    blank = (dates == "") & (stamps["clock_s"].notna() | (table.text(time) == ""))
+    # The categories still hold the dates of other airports' rows.
+    is_alone = len({*dates.cat.categories} - {""}) <= 1
+    return is_alone and bool((days.hold(stamps["local_date"]) | (undated & blank)).all())
+
+
 def _supply_day(
     table: Table, stamps: pd.DataFrame, zones: "pd.Series[Any]", day: datetime.date
 ) -> pd.DataFrame:
-    stamps = stamps.assign(day=pd.Series(day, index=stamps.index, dtype=NAIVE))
+    undated, midnight = stamps["day"].isna(), pd.Timestamp(day)
+    stamps = stamps.fillna({"day": midnight, "local_date": midnight})
     # A time in UTC goes on whichever UTC day puts it in the local one.
-    stamps["day"] -= _local_dates(stamps, zones) - stamps["day"]
-    stamps["local_date"] = pd.Series(day, index=stamps.index, dtype=NAIVE)
-    clock_s = stamps["clock_s"][stamps["offset_s"].isna()].dropna()
-    steps = clock_s.diff()
-    back = steps < 0
-    if (
-        back.sum() == 1
-        and steps.min() + DAY_S <= _LONGEST_GAP_OVER_MIDNIGHT_S
-        and clock_s.iloc[-1] < clock_s.iloc[0]
-    ):
-        next_day = back.cummax().reindex(stamps.index, fill_value=False)
-        stamps.loc[next_day, "day"] += _ONE_DAY
-        table.warn(next_day, "the list runs on past midnight, so this was put on the next day.")
+    stamps.loc[undated, "day"] -= _local_dates(stamps, zones) - midnight
+    clock_s = (_local_times(stamps, zones) - midnight).dt.total_seconds().fillna(stamps["clock_s"])
+    early, is_next_day = _after_midnight(clock_s.dropna())
+    early = early.reindex(stamps.index, fill_value=False) & undated
+    if is_next_day:
+        stamps.loc[early, "day"] += _ONE_DAY
+        table.warn(early, "the list runs on past midnight, so this was put on the next day.")
+    else:
+        table.warn(
+            early, f"may be past midnight, but was put early on {day}. Add dates to settle it."
+        )
     return stamps
+
+
+def _after_midnight(clock_s: "pd.Series[float]") -> tuple["pd.Series[bool]", bool]:
+    """The times that may belong to the next day, and whether the list shows that they do."""
+    back = clock_s.diff() < 0
+    is_close = clock_s.min() + DAY_S - clock_s.max() <= _LONGEST_GAP_OVER_MIDNIGHT_S
+    if is_close and back.sum() == 1 and clock_s.iloc[-1] < clock_s.iloc[0]:
+        return back.cummax(), True
+    gaps = clock_s.sort_values().diff()
+    if is_close and gaps.max() > _LONGEST_NIGHT_S:
+        early = clock_s < clock_s[gaps == gaps.max()].min()
+        return early, bool(back.any() and gaps.max() > DAY_S / 2)
+    return pd.Series(False, index=clock_s.index), False

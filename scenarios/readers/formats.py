@@ -4,7 +4,7 @@ import datetime
 import itertools
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,14 @@ import pyarrow as pa
 from ...errors import InputError, InputWarning
 from ..spreadsheet import unguard
 from .archives import Member, check_expansion, members
+from .clocks import find_suffixes
 from .rows import Body, Rows, Splitter, find_header
 from .table import Layout, Table
 from .text import decoded
 
 MAX_ROWS = 50_000_000
 _BATCH_ROWS = 10_000
+_SAMPLE_ROWS = 100
 # Matched in this letter case only: NAN is an airport.
 _MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
 # The no-break space, and the full-width letters and digits of East Asian keyboards.
@@ -76,7 +78,8 @@ class _Reader:
     def read_frame(self, frame: pd.DataFrame) -> None:
         if any(name is not None and name not in frame.columns for name in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
-        if found := self._accept(self.name, [str(text) for text in frame.columns]):
+        sample = frame.head(_SAMPLE_ROWS).itertuples(index=False)
+        if found := self._accept(self.name, [str(text) for text in frame.columns], sample):
             columns = {name: frame.iloc[:, place] for name, place in found.items()}
             self._add(f"{self.name}, row", range(1, len(frame) + 1), columns)
 
@@ -96,12 +99,16 @@ class _Reader:
         cells = pa.concat_tables(self.batches).to_pandas()
         return Table(self.name, cells, self.headers, self.unused, self.semicolons)
 
-    def _accept(self, name: str, header: Sequence[str]) -> dict[str, int]:
+    def _accept(
+        self, name: str, header: Sequence[str], sample: Iterable[Iterable[Any]]
+    ) -> dict[str, int]:
         """Return our columns' positions, or nothing if this is not a table that we can use."""
         found = self.layout.match(header)
         if fault := self.layout.fault(header):
             self.faults.append((len(found), name, fault))
             return {}
+        texts = [[_text(cell) for cell in row] for row in sample]
+        found |= find_suffixes(name, header, texts, found, self.layout.clocks)
         if self.parts and found.keys() != self.headers.keys():
             raise InputError(
                 f"{name}: has other columns than {self.parts[0]}, so the two cannot be read as "
@@ -114,10 +121,10 @@ class _Reader:
 
     def _read_text(self, text: Splitter) -> None:
         title, header, below = find_header(text.rows(), self.layout)
-        if found := self._accept(text.name, header):
+        if found := self._accept(text.name, header, (row for _, row in below)):
             self.semicolons |= text.separator == ";"
             body, part = Body(title, header), f"{text.name}, line"
-            self._add_rows(part, found, body, below)
+            self._add_rows(part, found, body, iter(below))
             for lines, columns in text.blocks(header, list(found.values())):
                 self._add(part, lines, dict(zip(found, columns, strict=True)), body.title)
             self._add_rows(part, found, body, text.rows())
@@ -125,7 +132,7 @@ class _Reader:
 
     def _read_sheet(self, name: str, rows: Rows) -> None:
         title, header, below = find_header(rows, self.layout)
-        if found := self._accept(name, header):
+        if found := self._accept(name, header, (row for _, row in below)):
             body = Body(title, header)
             self._add_rows(f"{name}, row", found, body, itertools.chain(below, rows))
             body.warn(name, "row")
@@ -140,7 +147,9 @@ class _Reader:
             check_expansion(member.name, member.stream.seek(0, 2), unpacked_bytes)
             self._check_rows(file.metadata.num_rows)
             header = file.schema_arrow.names
-            if not (found := self._accept(member.name, header)):
+            top = itertools.islice(file.iter_batches(_SAMPLE_ROWS), 1)
+            sample = (row.values() for batch in top for row in batch.to_pylist())
+            if not (found := self._accept(member.name, header, sample)):
                 return
             line = 1
             for batch in file.iter_batches(columns=list(set(self.headers.values()) & set(header))):
@@ -212,8 +221,10 @@ def _text(value: object) -> str:
         if not text.isascii():
             text = unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS)
         return "" if text in _MISSING else text
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
     if isinstance(value, float | np.floating):
-        return np.format_float_positional(value, trim="-")
+        return "" if np.isnan(value) else np.format_float_positional(value, trim="-")
     if isinstance(value, datetime.datetime) and value.year <= 1900:
         # Excel keeps 24:00 as the end of its first day.
         return value.time().isoformat() if value.time() != datetime.time() else "24:00"

@@ -17,7 +17,7 @@ from .metars import Report, read_archive, read_raw
 from .places import canonical_code, find_airport
 from .spelling import DateOrder
 from .table import Layout
-from .times import check_timezone, find_order
+from .times import check_timezone, find_order, utc_headers
 
 __all__ = ["Closure", "read_closures"]
 
@@ -26,6 +26,8 @@ REPORT_HOLDS_MIN = 90
 
 _NEAR_NM = 100
 _SHOWN = "%Y-%m-%d %H:%M %Z"
+_STARTS = ("start", "start_time", "from", "begin")
+_ENDS = ("end", "end_time", "to", "until")
 _LAYOUT = Layout(
     headers={
         "station": ["station_id"],
@@ -35,16 +37,8 @@ _LAYOUT = Layout(
         "fix": ["where", "fix_or_gate", "fix/gate", "name"],
         "gate": [],
         "date": ["day"],
-        "start": [
-            "start_min",
-            "start_minutes",
-            "start_time",
-            "start_local",
-            "start_utc",
-            "from",
-            "begin",
-        ],
-        "end": ["end_min", "end_minutes", "end_time", "end_local", "end_utc", "to", "until"],
+        "start": ["start_min", "start_minutes", "start_local", *_STARTS, *utc_headers(*_STARTS)],
+        "end": ["end_min", "end_minutes", "end_local", *_ENDS, *utc_headers(*_ENDS)],
     },
     needs=["valid", "start"],
     mend="Give an ASOS table with `valid` and `wxcodes`, raw METAR lines, "

@@ -39,6 +39,9 @@ def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Ser
                 f"Name one with {option('airport')}, or add an origin column."
             )
         return pd.Series(wanted[0], index=origins.index, dtype=object)
+    if held.index.tolist() == wanted:
+        table.warn(origins == "", f"the origin is empty, and was taken as {wanted[0]}.")
+        return origins.replace("", wanted[0])
     if wanted == ["all"] or (not wanted and len(held) == 1):
         return origins
     listed = ", ".join(f"{code} ({count:,})" for code, count in held.head(8).items())

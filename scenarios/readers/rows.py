@@ -108,12 +108,12 @@ def lines(text: IO[str], name: str) -> Iterator[str]:
         yield line
 
 
-def find_header(rows: Rows, layout: Layout) -> tuple[str, list[str], Rows]:
+def find_header(rows: Rows, layout: Layout) -> tuple[str, list[str], list[tuple[int, list[Any]]]]:
     """From the first of `rows`, return the text above the header, the header, and those below."""
     head = list(itertools.islice(rows, MAX_TITLE_ROWS + 1)) or [(1, [])]
     at = max(range(len(head)), key=lambda i: _score(head[i][1], layout))
     title = "\n".join(" ".join(row) for _, row in head[:at])
-    return title, head[at][1], iter(head[at + 1 :])
+    return title, head[at][1], head[at + 1 :]
 
 
 class Body:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...errors import InputError, InputWarning, suggest
 from .actuals import delays, outcomes
+from .clocks import join_suffixes, warn_of_doubtful_clocks
 from .columns import TIMES, option, schedule_layout
 from .days import Days, choose_days, date_order_of, dated_stamps
 from .flights import describe, unique_names
@@ -60,12 +61,14 @@ def read_schedule(
     table = read_table(source, schedule_layout(columns or {}))
     _warn_of_misspelt_headers(table)
     time = next(name for name in TIMES if name in table)
+    table = join_suffixes(table, time)
     order = date_order or date_order_of(table, time)
 
     origins = choose_origins(table, airport)
     whole_file, table = table, replace(table, cells=table.cells.loc[origins.index])
     zones = zones_of(origins, timezone, table.name)
     stamps = dated_stamps(table, time, zones, days, order).assign(origin=origins, timezone=zones)
+    warn_of_doubtful_clocks(table, time, stamps["local_date"])
     table = _usable(table.keep(choose_days(table, time, stamps, days)), time, stamps)
     slipped = (whole_file.text("_extra") != "") & ~whole_file.cells.index.isin(table.cells.index)
     whole_file.warn(slipped, "more cells than the header; left out as not among those asked for.")

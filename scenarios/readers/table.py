@@ -24,12 +24,14 @@ class Layout:
 
     `headers` gives each of our names its usual headers, best first, and `chosen` the user's own.
     A table needs one of the names in `needs`; `mend` says what to do when it has none.
+    `clocks` are the times that may have their AM, PM or zone in the next column.
     """
 
     headers: Mapping[str, Sequence[str]]
     needs: Sequence[str]
     mend: str
     chosen: Mapping[str, str] | None = None
+    clocks: Sequence[str] = ()
 
     def match(self, header: Sequence[str]) -> dict[str, int]:
         """Return the position of each of our columns in a row of headers."""

@@ -30,6 +30,15 @@ def check_timezone(name: str) -> str:
     )
 
 
+def says_utc(header: str) -> bool:
+    return bool(re.search("utc|gmt|zulu|(?<![a-z])z(?![a-z])", header, re.IGNORECASE))
+
+
+def utc_headers(*headers: str) -> list[str]:
+    """Each header with each way of saying that it is in UTC."""
+    return [f"{header}_{zone}" for header in headers for zone in ("utc", "gmt", "zulu", "z")]
+
+
 def find_order(table: Table, names: list[str]) -> DateOrder | None:
     """Whether day or month comes first: as the dates prove, else as their header or style says."""
     texts = [text for name in names for text in table.distinct(name)]
@@ -72,7 +81,7 @@ def read_stamps(
         # Among dates with times, spreadsheets write midnight as the bare date.
         bare = np.array([read_stamp(f"{text} 0:00", order).clock_s == 0 for text in texts])
         stamps.loc[bare & stamps["day"].notna() & stamps["clock_s"].isna(), "clock_s"] = 0
-    in_utc = re.search("utc|gmt|zulu", table.headers.get(name, ""), re.IGNORECASE)
+    in_utc = says_utc(table.headers.get(name, ""))
     if in_utc or name.endswith("_utc") or name == "first_seen":
         stamps.loc[stamps["offset_s"].isna() & (stamps["zone"] == ""), "offset_s"] = 0
     return stamps.take(codes).set_axis(table.cells.index)
