@@ -12,7 +12,10 @@ def require_unused(folder: Path, overwrite: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder.")
     if not overwrite and folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder}: is not empty. Name another folder, or pass --overwrite.")
+        raise InputError(
+            f"{folder}: is not empty. Name another folder, or pass --overwrite"
+            " (in Python, overwrite=True)."
+        )
 
 
 @contextmanager

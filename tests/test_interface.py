@@ -56,7 +56,7 @@ BUILT_BY_USERS = {
     "PathfinderModel", "OfferPlan", "OfferProblem", "Solution", "ExactSequencer", "MilpSequencer",
     "MinlpSequencer", "closed_forms.Candidates",
 }  # fmt: skip
-INTERNAL = {"PathfinderModel.release"}
+INTERNAL = {"PathfinderModel.release", "PathfinderModel.observables"}  # The second is Mesa's.
 
 
 def commands():

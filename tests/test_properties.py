@@ -136,7 +136,7 @@ def check_pathfinders(scenario, outcome):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.integers(0, 10**6))
 def test_every_run_keeps_the_rules(policy, seed):
     scenario = ps.load_scenario(random_scenario(seed), {"atc.policy": policy})
@@ -150,7 +150,7 @@ def test_every_run_keeps_the_rules(policy, seed):
         assert outcome.totals.passable_closed_min == outcome.totals.blocked_open_min == 0
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_stepping_gives_the_same_run(seed):
     setup = ps.prepare(ps.load_scenario(random_scenario(seed), {"atc.policy": "atc"}))

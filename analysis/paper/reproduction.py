@@ -53,8 +53,9 @@ def reproduce_paper(
     if replications < 1:
         raise InputError(f"replications is {replications}. It must be 1 or more.")
     scenario = load_scenario("jfk-paper", {"seed": seed})
-    with writing_to(folder):  # Now, so that a fault shows before the work.
-        require_unused(folder, overwrite)
+    require_unused(folder, overwrite)
+    with writing_to(folder):
+        pass  # So that a folder that cannot be made is found before the work.
 
     progress("Evaluating the closed forms")
     tables = _theory_tables()

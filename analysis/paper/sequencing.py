@@ -1,6 +1,6 @@
 """The paper's 1,320 offer problems, and what it reads from their solutions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 from time import perf_counter
 
@@ -37,7 +37,8 @@ def solve_grid(matrices: Matrices) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a table of the problems, and one of the offers in their best sequences."""
     costs = {"atc": matrices.atc_cost, "dispatcher": matrices.dispatcher_cost}
     risks = {side: normalised(cost) for side, cost in costs.items()}
-    problems, offers = [], []
+    problems: list[Mapping[str, object]] = []
+    offers: list[Mapping[str, object]] = []
     for side, budget, risk_weight, beta in product(SIDES, BUDGETS, RISK_WEIGHTS, BETAS):
         problem = matrices.problem(side, budget=budget, risk_weight=risk_weight, beta=beta)
         for ties, listed in zip(TIES, (problem, _reversed(problem)), strict=True):

@@ -189,7 +189,7 @@ class ChainExperiment:
         visits = moves.sum(axis=1)
         counts = {f"pi_{name}": (visits[i], self.size) for i, name in enumerate(STATES)}
         counts |= {f"{STATES[i]}_to_{STATES[j]}": (moves[i, j], visits[i]) for i, j in MOVES}
-        return counts | {"other_moves": (moves[~ALLOWED].sum(), self.size)}
+        return counts | {"other_moves": (float(moves[~ALLOWED].sum()), self.size)}
 
     def _count_queue(self, outcome: Outcome) -> Counts:
         if self.point.demand is None:
