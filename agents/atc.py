@@ -1,7 +1,6 @@
 """ATC: it closes fixes on bad reports, and reopens them on probes or after a good spell."""
 
 import math
-from itertools import count
 from typing import TYPE_CHECKING
 
 import simpy
@@ -26,7 +25,6 @@ class AtcAgent(Agent):  # type: ignore[misc]
         super().__init__(model)
         self.name = "atc"
         self.volunteers: frozenset[str] = frozenset()
-        self.selection_numbers = count()
         self._settings = model.setup.atc
         self._terminal = model.terminal
         self._trusts_reports = trusts_reports

@@ -5,18 +5,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..environment.departure import Departure
 from ..environment.forecast import Forecast
+from ..optimizers.problem import Matrix
 from .population import Population
 
-Matrix = NDArray[np.float64]
 _POSITIONS_A_FORECAST = 4
-
-
-def saving_min(forecast: Forecast, departure: Departure, jump_min: float | None) -> float:
-    return 0.0 if jump_min is None else forecast.takeoff_min[departure] - jump_min
 
 
 class Estimates:
@@ -45,7 +40,7 @@ class Estimates:
     def saving_min(self) -> Matrix:
         """The wait that the pathfinder itself saves (T)."""
         rows = zip(self._departures, self._jumps_min, strict=True)
-        return np.array([[saving_min(self._forecast, one, at) for at in row] for one, row in rows])
+        return np.array([[self._forecast.saving_min(one, at) for at in row] for one, row in rows])
 
     @cached_property
     def accept(self) -> Matrix:

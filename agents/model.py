@@ -11,7 +11,6 @@ from mesa import Agent, Model
 from ..environment.airspace import Airspace
 from ..environment.calendar import Calendar
 from ..environment.clock import Clock, Phase
-from ..environment.forecast import LONGEST_WAIT_MIN
 from ..environment.records import FlightRecord, Log
 from ..environment.settings import AirspaceSettings, RunwaySettings
 from ..environment.streams import Streams
@@ -110,7 +109,7 @@ class PathfinderModel(Model):  # type: ignore[misc]
 
     def _latest_end_min(self, last_join_min: float) -> float:
         """By then all flights and probes have ended. No policy moves it, so totals compare."""
-        longest_wait_min = self.setup.runway_settings.cancel_after_min or LONGEST_WAIT_MIN
+        longest_wait_min = self.setup.runway_settings.longest_wait_min
         return last_join_min + longest_wait_min + max(self.setup.airspace.travel_min.values())
 
     def _joins(self, joins_min: list[float]) -> Iterator[tuple[float, Callable[[], None]]]:

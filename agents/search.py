@@ -13,7 +13,6 @@ from ..environment.fix import Fix, FixState
 from ..environment.forecast import Forecast
 from ..environment.records import SelectionRecord
 from ..errors import InputError
-from .estimates import saving_min
 from .guard import NUMBER, guarded
 from .messages import Offer
 from .selection import OfferPlan, Selection
@@ -121,11 +120,12 @@ class Search:
 
     def _select(self, this: Round) -> Story[Departure | None]:
         """Make the offers, and record how they ended, even if they are cut short."""
-        number, start_min, plan = next(self._atc.selection_numbers), self._clock.now, this.plan
+        selections, plan = self._model.log.selections, this.plan
+        number = len(selections)
         record = SelectionRecord(
             selection=number,
             fix=this.fix.name,
-            start_min=start_min,
+            start_min=self._clock.now,
             end_min=None,
             initiator=plan.initiator,
             candidates=this.candidates,
@@ -134,7 +134,6 @@ class Search:
             objective=plan.objective,
             optimal=plan.optimal,
         )
-        selections = self._model.log.selections
         selections.append(record)
         try:
             outcome, pathfinder = yield from self._ask_in_turn(this, number)
@@ -161,8 +160,8 @@ class Search:
                 attempt=attempt,
                 position=len(answers) + 1,
                 initiator=plan.initiator,
-                saving_min=saving_min(
-                    forecast, departure, forecast.jump_min(departure, cleared_min)
+                saving_min=forecast.saving_min(
+                    departure, forecast.jump_min(departure, cleared_min)
                 ),
                 value=plan.values[place] if place < len(plan.values) else None,
                 binding=plan.binding,

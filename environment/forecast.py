@@ -11,9 +11,6 @@ from .fix import Fix
 from .runway import Runway
 from .terminal import Terminal
 
-LONGEST_WAIT_MIN = 1440.0
-"""Where nothing is cancelled, a flight with no way out is taken to wait this long."""
-
 Lane = tuple[Fix, list[Departure]]
 """Flights bound for one fix, with the first in line last."""
 Leader = tuple[float, str]
@@ -49,7 +46,7 @@ class Forecast:
     ) -> None:
         self._opening = opening
         self._reopens_min = reopens_min(probed)
-        self._patience_min = terminal.cancel_after_min or LONGEST_WAIT_MIN
+        self._patience_min = terminal.longest_wait_min
         self._runways: dict[Runway, Snapshot] = {}
         for airport, runways in terminal.runways.items():
             for runway in runways:
@@ -83,6 +80,10 @@ class Forecast:
         jump_min = max(cleared_min, then.ready_min, leader_min + spacing_min)
         in_time = jump_min < self._reopens_min and jump_min <= self.deadline_min(departure)
         return jump_min if in_time else None
+
+    def saving_min(self, departure: Departure, jump_min: float | None) -> float:
+        """Return the wait that a flight saves by the take-off that `jump_min` gave it."""
+        return 0.0 if jump_min is None else self.takeoff_min[departure] - jump_min
 
     def deadline_min(self, departure: Departure) -> float:
         return departure.join_min + self._patience_min

@@ -29,6 +29,11 @@ class RunwaySettings(Section):
                 )
         return self
 
+    @property
+    def longest_wait_min(self) -> float:
+        """Where nothing is cancelled, a flight with no way out is taken to wait a day."""
+        return self.cancel_after_min or 1440.0
+
     def headways_min(self, roll_buffer_s: float) -> dict[str, dict[str, float]]:
         """Return the paper's h_base by leader, then follower."""
         table = WAKE_TABLES[self.wake_table]

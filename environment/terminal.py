@@ -28,6 +28,7 @@ class Terminal:
     ) -> None:
         self.clock = clock
         self.cancel_after_min = runway_settings.cancel_after_min
+        self.longest_wait_min = runway_settings.longest_wait_min
         self.join_listeners: dict[Fix, Callable[[], None]] = {}
         """Called when a candidate that can probe the fix joins a queue."""
         self._log = log

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from ..errors import InputError, suggest
+from .output_folder import writing_to
 from .yaml_file import read_yaml
 
 BUNDLED = Path(__file__).parent / "bundled"
@@ -25,7 +26,7 @@ def init_scenario(name: str, folder: str | Path = ".") -> Path:
         raise InputError(f"no bundled scenario is called '{name}'. {suggest(name, files)}")
     schedule = read_yaml(files[name]).data["schedule"]["file"]
     target, schedule_target = Path(folder, files[name].name), Path(folder, schedule)
-    try:
+    with writing_to(Path(folder)):
         edited = schedule_target.exists() and (
             schedule_target.read_bytes() != (BUNDLED / schedule).read_bytes()
         )
@@ -35,6 +36,4 @@ def init_scenario(name: str, folder: str | Path = ".") -> Path:
         schedule_target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(BUNDLED / schedule, schedule_target)
         shutil.copyfile(files[name], target)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written to ({error.strerror}).") from None
     return target

@@ -10,7 +10,6 @@ from ..agents.policies import PlanPolicy
 from ..agents.weather.storm import StormWeather
 from ..agents.weather.timeline import Closure
 from ..environment.calendar import AFTER_MIDNIGHT
-from ..environment.forecast import LONGEST_WAIT_MIN
 from ..errors import InputError, InputWarning, suggest
 from .schema import WEATHER_SECTIONS, Scenario, WeatherSettings
 
@@ -56,8 +55,7 @@ def _check_model_is_chosen(weather: WeatherSettings) -> None:
 
 def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
     minutes, last_push_min = setup.calendar.minutes, setup.traffic.last_push_min
-    longest_wait_min = scenario.runways.cancel_after_min or LONGEST_WAIT_MIN
-    over_min = scenario.duration_min or last_push_min + longest_wait_min
+    over_min = scenario.duration_min or last_push_min + scenario.runways.longest_wait_min
     for key, spell in _spells(scenario.weather).items():
         start_min = minutes(spell.start_min)
         end_min = math.inf if spell.end_min is None else minutes(spell.end_min)
