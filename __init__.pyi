@@ -1,13 +1,13 @@
 # The public API. `__init__.py` reads this file, and imports each name when it is first used.
 
-from .agents.behaviour import Assessment as Assessment
-from .agents.behaviour import Behaviour as Behaviour
-from .agents.behaviour import LogitBehaviour as LogitBehaviour
-from .agents.behaviour import Situation as Situation
+from .agents.atc.selection import OfferPlan as OfferPlan
+from .agents.atc.selection import Policy as Policy
+from .agents.atc.selection import Selection as Selection
+from .agents.flight.behaviour import Assessment as Assessment
+from .agents.flight.behaviour import Behaviour as Behaviour
+from .agents.flight.behaviour import LogitBehaviour as LogitBehaviour
+from .agents.flight.behaviour import Situation as Situation
 from .agents.model import PathfinderModel as PathfinderModel
-from .agents.selection import OfferPlan as OfferPlan
-from .agents.selection import Policy as Policy
-from .agents.selection import Selection as Selection
 from .agents.weather.sky import Sky as Sky
 from .agents.weather.sky import Weather as Weather
 from .agents.weather.sky import WeatherChange as WeatherChange
@@ -27,6 +27,8 @@ from .analysis.figures.fix_map import plot_map as plot_map
 from .analysis.figures.offers import plot_offers as plot_offers
 from .analysis.figures.timeline import plot_fixes as plot_fixes
 from .analysis.figures.timeline import plot_queues as plot_queues
+from .analysis.matrices import Matrices as Matrices
+from .analysis.matrices import paired_matrices as paired_matrices
 from .analysis.paper import reproduce_paper as reproduce_paper
 from .analysis.report import write_report as write_report
 from .analysis.summary import summary as summary
@@ -46,15 +48,13 @@ from .optimizers.problem_file import read_problem as read_problem
 from .optimizers.problem_file import write_problem as write_problem
 from .optimizers.solvers import MilpSequencer as MilpSequencer
 from .optimizers.solvers import MinlpSequencer as MinlpSequencer
-from .scenarios.building import prepare as prepare
-from .scenarios.loading import load_scenario as load_scenario
-from .scenarios.matrices import Matrices as Matrices
-from .scenarios.matrices import paired_matrices as paired_matrices
-from .scenarios.readers.schedule import read_schedule as read_schedule
-from .scenarios.results import Results as Results
-from .scenarios.results import load_results as load_results
+from .scenarios.readers.schedules.schedule import read_schedule as read_schedule
+from .scenarios.results.results import Results as Results
+from .scenarios.results.results import load_results as load_results
 from .scenarios.running import replay as replay
 from .scenarios.running import run as run
-from .scenarios.schema import Scenario as Scenario
+from .scenarios.setup.building import prepare as prepare
+from .scenarios.spec.loading import load_scenario as load_scenario
+from .scenarios.spec.schema import Scenario as Scenario
 
 __version__: str

@@ -3,51 +3,24 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
 from functools import partial
 
 from mesa import Agent, Model
 
-from ..environment.airspace import Airspace
-from ..environment.calendar import Calendar
 from ..environment.clock import Clock, Phase
 from ..environment.records import FlightRecord, Log
-from ..environment.settings import AirspaceSettings, RunwaySettings
 from ..environment.streams import Streams
 from ..environment.terminal import Terminal
-from ..environment.traffic import ScheduledFlight, Traffic, draw_background_min
-from ..optimizers.problem import Sequencer
-from .atc import AtcAgent
-from .behaviour import Behaviour
-from .dispatcher import DispatcherAgent
-from .flight import FlightAgent
+from ..environment.traffic import ScheduledFlight, draw_background_min
+from .atc.agent import AtcAgent
+from .atc.policies import OraclePolicy
+from .dispatcher.agent import DispatcherAgent
+from .flight.agent import FlightAgent
+from .flight.population import Population
 from .messages import Post
-from .policies import OraclePolicy
-from .population import Population
-from .selection import Policy
-from .settings import AtcSettings, DispatcherSettings, FlightSettings
+from .setup import Setup
 from .weather.agent import WeatherAgent
-from .weather.sky import Sky, Weather
-
-
-@dataclass(frozen=True)
-class Setup:
-    """A scenario with its files read and its plug-ins loaded. Runs share it and never change it."""
-
-    calendar: Calendar
-    period_min: float
-    duration_min: float | None
-    traffic: Traffic
-    airspace: Airspace
-    runway_settings: RunwaySettings
-    airspace_settings: AirspaceSettings
-    atc: AtcSettings
-    flights: FlightSettings
-    dispatchers: DispatcherSettings
-    policy: Policy
-    sequencer: Sequencer
-    behaviour: Behaviour
-    weather: Weather
+from .weather.sky import Sky
 
 
 class PathfinderModel(Model):  # type: ignore[misc]
@@ -59,7 +32,7 @@ class PathfinderModel(Model):  # type: ignore[misc]
         self.clock = Clock()
         self.log = Log()
         self.post = Post(self.clock, self.log)
-        self.streams = Streams(seed, replication)
+        self.streams = Streams(seed, replication, setup.day)
         self.population = Population(setup.flights, self.streams)
         self.terminal = Terminal(
             self.clock,

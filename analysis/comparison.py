@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, suggest
-from ..scenarios.outcome import Totals
-from ..scenarios.results import Results
+from ..scenarios.batch.outcome import Totals
+from ..scenarios.results.results import Results
 from .statistics import mean_intervals, ratio_interval
 
 _WAIT = "mean_wait_min"

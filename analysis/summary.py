@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..scenarios.results import Results
+from ..scenarios.results.results import Results
 from . import comparison
 
 _WIDTH = 100

@@ -17,7 +17,7 @@ import warnings
 import mesa
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.outcome import outcome_of
+from pathfinder_sim.scenarios.batch.outcome import outcome_of
 
 PROGRAM = [sys.executable, "-c", "from pathfinder_sim.cli.main import main; main()"]
 

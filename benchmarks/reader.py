@@ -17,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from pathfinder_sim.scenarios.readers.schedule import read_schedule
+from pathfinder_sim.scenarios.readers.schedules.schedule import read_schedule
 
 TIMES = 10
 REPEATS = 3

@@ -14,10 +14,10 @@ from statistics import mean
 import numpy as np
 from bonmin import run_bonmin
 
+from pathfinder_sim.analysis.matrices import paired_matrices
 from pathfinder_sim.optimizers.problem import OfferProblem
 from pathfinder_sim.optimizers.registry import SEQUENCERS
-from pathfinder_sim.scenarios.loading import load_scenario
-from pathfinder_sim.scenarios.matrices import paired_matrices
+from pathfinder_sim.scenarios.spec.loading import load_scenario
 
 SIDES = ("atc", "dispatcher")
 TOLERANCE = {"exact": 1e-9, "milp": 1e-5}

@@ -16,7 +16,7 @@ import simpy
 
 import pathfinder_sim as ps
 from pathfinder_sim.environment.streams import Streams
-from pathfinder_sim.scenarios.outcome import simulate
+from pathfinder_sim.scenarios.batch.outcome import simulate
 
 FLIGHTS = 1004
 ROUNDS = 9

@@ -24,8 +24,8 @@ def command(
     """Print a result table as CSV."""
     from ..analysis import comparison
     from ..scenarios.batch.work import TABLES
-    from ..scenarios.results import load_results
-    from ..scenarios.spreadsheet import to_csv
+    from ..scenarios.files.spreadsheet import to_csv
+    from ..scenarios.results.results import load_results
 
     if table not in (known := (*TABLES["all"], *_STATISTICS)):
         raise InputError(f"there is no table '{table}'. {suggest(table, known)}")

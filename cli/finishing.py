@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import typer
 
 if TYPE_CHECKING:
-    from ..scenarios.results import Results
+    from ..scenarios.results.results import Results
 
 
 def finish(results: "Results", out: Path | None) -> None:
     """Print the summary and write the report. Exit with 1 if any run failed."""
     from ..analysis.summary import summary
-    from ..scenarios.batch.folder import REPORT
+    from ..scenarios.results.folder import REPORT
 
     print(summary(results), flush=True)
     if out:

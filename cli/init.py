@@ -11,7 +11,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
 ) -> None:
     """Copy a bundled scenario and its schedule, to edit."""
-    from ..scenarios.catalogue import init_scenario
+    from ..scenarios.spec.catalogue import init_scenario
 
     path = init_scenario(name, folder)
     print(f"Wrote {path}. Run it with: pathfinder-sim run {path}")

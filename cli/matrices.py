@@ -22,10 +22,10 @@ def command(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Write the five paired-run matrices, and an offer problem for each side."""
-    from ..scenarios.loading import load_scenario
-    from ..scenarios.matrices import SIDES, paired_matrices, write_matrices
-    from ..scenarios.output_folder import require_unused
-    from ..scenarios.overrides import parse_assignments
+    from ..analysis.matrices import SIDES, paired_matrices, write_matrices
+    from ..scenarios.files.output_folder import require_unused
+    from ..scenarios.spec.loading import load_scenario
+    from ..scenarios.spec.overrides import parse_assignments
 
     require_unused(out, overwrite)
     overrides = parse_assignments(assignments or []) | ({} if seed is None else {"seed": seed})

@@ -23,9 +23,9 @@ def command(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Make one run of a result folder again, with all its tables."""
-    from ..scenarios.loading import load_scenario
-    from ..scenarios.overrides import parse_assignments
     from ..scenarios.running import replay
+    from ..scenarios.spec.loading import load_scenario
+    from ..scenarios.spec.overrides import parse_assignments
 
     if assignments and not scenario:
         raise InputError("--set only repeats what was set on --scenario. A replay changes nothing.")

@@ -6,7 +6,7 @@ from .options import FolderArgument
 def command(folder: FolderArgument) -> None:
     """Write DIR/report.html, one file that works offline, and print its path."""
     from ..analysis.report import write_report
-    from ..scenarios.batch.folder import REPORT
-    from ..scenarios.results import load_results
+    from ..scenarios.results.folder import REPORT
+    from ..scenarios.results.results import load_results
 
     print(write_report(load_results(folder), folder / REPORT))

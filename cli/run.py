@@ -20,7 +20,7 @@ from .options import (
 )
 
 if TYPE_CHECKING:
-    from ..scenarios.schema import Scenario
+    from ..scenarios.spec.schema import Scenario
 
 _DEFAULT = "n90-storm-day"
 
@@ -60,8 +60,8 @@ def command(
     overwrite: OverwriteOption = False,
 ) -> None:
     """Run a scenario, once or as a batch, and print the summary."""
-    from ..scenarios.overrides import parse_assignments
     from ..scenarios.running import run
+    from ..scenarios.spec.overrides import parse_assignments
 
     reading = {
         "schedule.airport": airport,
@@ -92,8 +92,8 @@ def command(
 
 
 def _load(source: str | None, schedule: Path | None, overrides: dict[str, Any]) -> "Scenario":
-    from ..scenarios.batch.settings import dotted
-    from ..scenarios.loading import load_scenario
+    from ..scenarios.spec.batch_settings import dotted
+    from ..scenarios.spec.loading import load_scenario
 
     if schedule is None:
         if source is None:

@@ -24,8 +24,8 @@ def command(
     timezone: TimezoneOption = None,
 ) -> None:
     """Print a schedule file as it is understood, as CSV."""
-    from ..scenarios.readers.schedule import read_schedule
-    from ..scenarios.spreadsheet import to_csv
+    from ..scenarios.files.spreadsheet import to_csv
+    from ..scenarios.readers.schedules.schedule import read_schedule
 
     flights = read_schedule(
         file,

@@ -24,7 +24,7 @@ def command(
     from ..optimizers.problem import checked
     from ..optimizers.problem_file import read_problem
     from ..optimizers.registry import SEQUENCERS
-    from ..scenarios.plugins import load_plugin
+    from ..scenarios.setup.plugins import load_plugin
 
     problem = read_problem(problem_file)
     chosen = load_plugin(sequencer, key="--sequencer", builtins=SEQUENCERS, method="solve")

@@ -83,7 +83,7 @@ def _print_rows(rows: list[Row]) -> None:
 
 def _write_study(folder: Path, seed: int, overwrite: bool) -> None:
     from ..analysis.validation.storms import storm_figure, storm_study
-    from ..scenarios.output_folder import require_unused, writing_to
+    from ..scenarios.files.output_folder import require_unused, writing_to
 
     require_unused(folder, overwrite)
     with writing_to(folder):

@@ -14,8 +14,8 @@ def command(
 ) -> None:
     """Serve a live view of one run on 127.0.0.1. It needs the `view` extra."""
     from ..analysis.view.server import serve
-    from ..scenarios.loading import load_scenario
-    from ..scenarios.overrides import parse_assignments
+    from ..scenarios.spec.loading import load_scenario
+    from ..scenarios.spec.overrides import parse_assignments
 
     serve(
         load_scenario(scenario, parse_assignments(assignments or [])),

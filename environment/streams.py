@@ -18,10 +18,10 @@ def name_keys(names: Iterable[str]) -> NDArray[np.uint64]:
 
 
 class Streams:
-    """Random draws that depend on the seed, the replication and their purpose, and nothing else."""
+    """Random draws that depend on the seed, the replication, the day and their purpose alone."""
 
-    def __init__(self, seed: int, replication: int) -> None:
-        self._run = f"{seed}\0{replication}\0"
+    def __init__(self, seed: int, replication: int, day: str = "") -> None:
+        self._run = f"{seed}\0{replication}{day and f' on {day}'}\0"
 
     def generator(self, *purpose: str | int) -> np.random.Generator:
         """Return a new generator for a purpose. The same purpose gives the same draws."""

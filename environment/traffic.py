@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,6 +13,28 @@ from .airport import Airport
 from .calendar import Calendar
 from .distribution import Distribution
 from .streams import Streams, name_keys
+
+
+class Columns(Mapping[str, Any]):
+    """Cells by header. Runs share them, so they are read-only; unlike a proxy, they pickle."""
+
+    def __init__(self, cells: Iterable[tuple[str, Any]] = ()) -> None:
+        self._cells = dict(cells)
+
+    def __getitem__(self, header: str) -> Any:
+        return self._cells[header]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._cells)
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._cells))
+
+    def __repr__(self) -> str:
+        return repr(self._cells)
 
 
 class ScheduledFlight(NamedTuple):
@@ -29,6 +51,8 @@ class ScheduledFlight(NamedTuple):
     crew_limit_min: float = math.inf
     """How long after push-back its crew can still take off."""
     tarmac_limit_min: float = 180.0
+    extra: Mapping[str, Any] = Columns()
+    """The schedule's other columns, by their headers."""
 
 
 class Traffic:

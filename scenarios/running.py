@@ -10,16 +10,16 @@ from typing import Any
 
 from ..errors import InputError, InputWarning
 from .batch.execution import execute
-from .batch.folder import read_manifest
-from .batch.manifest import Manifest, make_manifest, mismatch
+from .batch.outcome import Totals
 from .batch.plan import Plan, make_plan
 from .batch.progress import with_progress
-from .batch.provenance import restore_scenario
-from .batch.store import locked, reusable_chunks, store
 from .batch.work import Block, run_alone
-from .loading import ScenarioSource, load_scenario
-from .outcome import Totals
-from .results import Results, load_results
+from .results.folder import read_manifest
+from .results.manifest import Manifest, make_manifest, mismatch
+from .results.provenance import restore_scenario
+from .results.results import Results, load_results
+from .results.store import locked, reusable_chunks, store
+from .spec.loading import ScenarioSource, load_scenario
 
 Maker = Callable[[Sequence[range]], Generator[Block, None, None]]
 """Makes the blocks of the runs that it is given."""

@@ -38,7 +38,7 @@ class Deadly:
 """
 SCRIPT = """
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.batch import store
+from pathfinder_sim.scenarios.results import store
 store._CHUNK_S = 0.1, 0.1
 ps.run(ps.load_scenario("jfk-paper", {keys}), out="out", replications=500, workers=2)
 """

@@ -12,7 +12,7 @@ from pathfinder_sim.analysis.calibration import calibrating, quick_queue
 from pathfinder_sim.analysis.calibration.ground import slice_means
 from pathfinder_sim.analysis.calibration.replay import replay, score
 from pathfinder_sim.analysis.calibration.sample import pushed_flights, span, split_days
-from pathfinder_sim.scenarios.outcome import simulate
+from pathfinder_sim.scenarios.batch.outcome import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::pathfinder_sim.InputWarning")
 

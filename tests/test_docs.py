@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from pathfinder_sim.scenarios.checking import schema_keys
-from pathfinder_sim.scenarios.schema import Scenario
+from pathfinder_sim.scenarios.spec.checking import schema_keys
+from pathfinder_sim.scenarios.spec.schema import Scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -14,7 +14,7 @@ from storm_by_hand import POLICIES, stormy
 import pathfinder_sim as ps
 from pathfinder_sim.analysis.figures.marks import STATE_COLOURS, STORM
 from pathfinder_sim.analysis.figures.measures import LABELS
-from pathfinder_sim.scenarios.outcome import Totals
+from pathfinder_sim.scenarios.batch.outcome import Totals
 
 NOON = pd.Timestamp("2024-07-01 12:00", tz="America/Chicago")
 

@@ -9,7 +9,7 @@ import typer.main
 
 import pathfinder_sim as ps
 from pathfinder_sim.cli.main import build_app
-from pathfinder_sim.scenarios.checking import schema_keys
+from pathfinder_sim.scenarios.spec.checking import schema_keys
 
 STORED = Path(__file__).parent / "stored"
 

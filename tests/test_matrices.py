@@ -7,7 +7,7 @@ from scipy.stats import spearmanr
 from small_world import closure, scenario, schedule
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.matrices import normalised
+from pathfinder_sim.analysis.matrices import normalised
 
 
 @pytest.fixture(scope="module")

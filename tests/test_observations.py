@@ -6,7 +6,7 @@ import datetime
 import pytest
 
 from pathfinder_sim.errors import InputError, InputWarning
-from pathfinder_sim.scenarios.readers.observations import read_closures
+from pathfinder_sim.scenarios.readers.weather.observations import read_closures
 
 pytestmark = pytest.mark.filterwarnings("error")
 START = datetime.datetime(2013, 7, 10, 16, tzinfo=datetime.UTC)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pathfinder_sim as ps
-from pathfinder_sim.agents.behaviour import Traits
+from pathfinder_sim.agents.flight.behaviour import Traits
 from pathfinder_sim.agents.messages import ProbeResult
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from small_world import schedule
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.outcome import outcome_of, simulate
+from pathfinder_sim.scenarios.batch.outcome import outcome_of, simulate
 
 POLICIES = ["wait", "queue-order", "volunteer", "atc", "dispatcher", "oracle"]
 FIXES = {

@@ -11,11 +11,11 @@ from scipy import stats
 import pathfinder_sim as ps
 from pathfinder_sim.environment.distribution import Distribution
 from pathfinder_sim.environment.streams import Streams, name_keys
-from pathfinder_sim.scenarios.outcome import simulate
+from pathfinder_sim.scenarios.batch.outcome import simulate
 
 DIGEST = """
 import hashlib, pathfinder_sim as ps
-from pathfinder_sim.scenarios.outcome import simulate
+from pathfinder_sim.scenarios.batch.outcome import simulate
 for changes in ({}, {"atc.policy": "dispatcher"}, {"weather.model": "adversarial"}):
     setup = ps.prepare(ps.load_scenario("n90-storm-day", changes | {"flights.theta": 1}))
     print(hashlib.sha256(repr(simulate(setup, seed=7)).encode()).hexdigest())

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.batch import store
+from pathfinder_sim.scenarios.results import store
 
 SCENARIO = """
 schedule: {file: flights.csv, airport: JFK, date: 2024-07-01}

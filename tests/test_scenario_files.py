@@ -3,7 +3,7 @@
 import pytest
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.overrides import as_data, parse_assignments
+from pathfinder_sim.scenarios.spec.overrides import as_data, parse_assignments
 
 FLIGHTS = "flight,origin,destination,date,time,wake\nNO1,JFK,BOS,2024-07-01,21:00,M\n"
 

@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 
 from pathfinder_sim.errors import InputError, InputWarning
-from pathfinder_sim.scenarios.readers import archives, formats, rows
-from pathfinder_sim.scenarios.readers.schedule import read_schedule
-from pathfinder_sim.scenarios.readers.text import read_text
+from pathfinder_sim.scenarios.files.text import read_text
+from pathfinder_sim.scenarios.readers.schedules.schedule import read_schedule
+from pathfinder_sim.scenarios.readers.tables import archives, formats, rows
 
 pytestmark = pytest.mark.filterwarnings(
     "error", "ignore:.*no aircraft type is given", "ignore:.*no scheduled time is given"

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pathfinder_sim.errors import InputError, InputWarning
-from pathfinder_sim.scenarios.readers.aircraft import designator
-from pathfinder_sim.scenarios.readers.flights import unique_names
+from pathfinder_sim.scenarios.files.spreadsheet import to_csv, unguard
 from pathfinder_sim.scenarios.readers.places import canonical_code, find_airport
-from pathfinder_sim.scenarios.readers.schedule import read_schedule
-from pathfinder_sim.scenarios.spreadsheet import to_csv, unguard
+from pathfinder_sim.scenarios.readers.schedules.aircraft import designator
+from pathfinder_sim.scenarios.readers.schedules.flights import unique_names
+from pathfinder_sim.scenarios.readers.schedules.schedule import read_schedule
 
 pytestmark = pytest.mark.filterwarnings("error")
 BUNDLED = files("pathfinder_sim.scenarios") / "bundled" / "schedules"

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from pathfinder_sim import Assessment, InputError, validate
-from pathfinder_sim.agents import behaviour
-from pathfinder_sim.agents.atc import AtcAgent
-from pathfinder_sim.agents.population import Population
+from pathfinder_sim.agents.atc.agent import AtcAgent
+from pathfinder_sim.agents.flight import behaviour
+from pathfinder_sim.agents.flight.population import Population
 from pathfinder_sim.analysis import closed_forms
 from pathfinder_sim.analysis.validation import measure_markov, measure_w, storms, verdicts
 from pathfinder_sim.analysis.validation.points import load_points

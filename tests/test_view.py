@@ -8,7 +8,7 @@ from storm_by_hand import POLICIES, storm_scenario
 
 import pathfinder_sim as ps
 from pathfinder_sim.analysis.view.controls import LiveModel, controls, starting_values
-from pathfinder_sim.scenarios.inputs import Inputs
+from pathfinder_sim.scenarios.setup.inputs import Inputs
 
 SPREAD = {"distribution": "uniform", "low": 0, "high": 4}
 

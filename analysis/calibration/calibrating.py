@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...environment.airport import Airport
 from ...errors import InputError, InputWarning
-from ...scenarios.airports import read_airport
 from ...scenarios.readers.places import find_airport
-from ...scenarios.readers.schedule import read_schedule
-from ...scenarios.readers.spelling import DateOrder
+from ...scenarios.readers.schedules.schedule import read_schedule
+from ...scenarios.setup.airports import read_airport
+from ...scenarios.spec.date_order import DateOrder
 from .ground import GroundFit, fit_ground
 from .quick_queue import Floats, QuickQueue, rate_per_hour
 from .rate import fit_buffer

@@ -8,11 +8,11 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import track
 
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...errors import InputWarning
-from ...scenarios.building import prepare
-from ...scenarios.loading import load_scenario
-from ...scenarios.outcome import simulate
+from ...scenarios.batch.outcome import simulate
+from ...scenarios.setup.building import prepare
+from ...scenarios.spec.loading import load_scenario
 from .quick_queue import Floats
 
 _SCHEDULE_COLUMNS = ["flight", "airline", "origin", "destination", "wake"]

@@ -5,8 +5,8 @@ import warnings
 import pandas as pd
 
 from ...errors import InputError, InputWarning
-from ...scenarios.readers.days import Days
-from ...scenarios.readers.spelling import DateOrder
+from ...scenarios.readers.schedules.days import Days
+from ...scenarios.spec.date_order import DateOrder
 
 LEAST_FIT_DAYS = 4
 LEAST_FIT_FLIGHTS = 200

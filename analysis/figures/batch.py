@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from ..comparison import differences, means
 from .marks import MOST_VECTORS
 from .measures import label_of

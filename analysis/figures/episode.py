@@ -11,7 +11,7 @@ from matplotlib.dates import date2num
 from numpy.typing import ArrayLike, NDArray
 
 from ...errors import InputError
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 
 DAY_MIN = 24 * 60
 _STAGE_KEYS = ("start", "schedule", "airports")

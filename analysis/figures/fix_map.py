@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from ...environment.geometry import bearing_deg, distance_nm
 from ...errors import InputError
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from .episode import Episode
 from .marks import STATE_COLOURS, STORM
 from .style import GREY, INK, PALE, literal, new_figure

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from .episode import Episode
 from .marks import MOST_VECTORS, time_axis
 from .style import BLUE, VERMILION, new_figure

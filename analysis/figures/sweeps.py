@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from .marks import MOST_VECTORS
 from .style import DIVERGING, INK, MARKERS, PALETTE, SEQUENTIAL, literal, new_figure
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from .episode import Episode
 from .marks import MOST_VECTORS, STATE_COLOURS, STORM, time_axis
 from .style import BLUE, GREY, INK, PALE, literal, new_figure

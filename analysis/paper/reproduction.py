@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...scenarios.loading import load_scenario
-from ...scenarios.matrices import Matrices, paired_matrices
-from ...scenarios.output_folder import require_unused, writing_to
-from ...scenarios.spreadsheet import to_csv
+from ...scenarios.files.output_folder import require_unused, writing_to
+from ...scenarios.files.spreadsheet import to_csv
+from ...scenarios.spec.loading import load_scenario
+from ..matrices import Matrices, paired_matrices
 from . import sequencing, sequencing_figures, simulated, table_figures, theory, theory_figures
 from .claims import judge
 

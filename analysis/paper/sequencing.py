@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...optimizers.exact import ExactSequencer
 from ...optimizers.problem import OfferProblem
-from ...scenarios.matrices import MEASURES, SIDES, Matrices, normalised
+from ..matrices import MEASURES, SIDES, Matrices, normalised
 
 BUDGETS = tuple(range(3, 13))
 RISK_WEIGHTS = tuple(tenth / 10 for tenth in range(11))

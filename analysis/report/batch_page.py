@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from ..comparison import differences, gap_recovered, means
 from ..figures.batch import plot_differences, plot_means
 from ..figures.measures import LABELS

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...scenarios.results import Results
+from ...scenarios.results.results import Results
 from ..figures.episode import Episode
 from ..figures.fix_map import plot_map
 from ..figures.offers import plot_offers

@@ -9,8 +9,8 @@ import jinja2
 
 from ... import __version__
 from ...errors import InputError
-from ...scenarios.batch.provenance import file_in, map_leaves
-from ...scenarios.results import Results
+from ...scenarios.results.provenance import file_in, map_leaves
+from ...scenarios.results.results import Results
 from .batch_page import batch_page
 from .run_page import run_page
 from .svg import inline_svg

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit
 
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...environment.fix import FixState
 from ...environment.streams import Streams
 from ...environment.traffic import ScheduledFlight
 from ...errors import InputError
-from ...scenarios.outcome import Outcome, simulate
+from ...scenarios.batch.outcome import Outcome, simulate
 from .. import closed_forms
 from .experiment import (
     DESTINATION,

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, Protocol
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...environment.traffic import ScheduledFlight, Traffic
-from ...scenarios.building import build
-from ...scenarios.inputs import Inputs
-from ...scenarios.loading import load_scenario
-from ...scenarios.outcome import Outcome
-from ...scenarios.tables import RECORDS, to_arrow
+from ...scenarios.batch.outcome import Outcome
+from ...scenarios.batch.tables import RECORDS, to_arrow
+from ...scenarios.setup.building import build
+from ...scenarios.setup.inputs import Inputs
+from ...scenarios.spec.loading import load_scenario
 from .intervals import Measured, Tally
 from .points import Point
 

@@ -5,8 +5,8 @@ from numbers import Integral
 from typing import Any
 
 from ...errors import InputError
-from ...scenarios.checking import check
-from ...scenarios.yaml_file import Document
+from ...scenarios.spec.checking import check
+from ...scenarios.spec.yaml_file import Document
 from .chain import ChainExperiment
 from .experiment import Experiment
 from .intervals import Measured

@@ -17,9 +17,9 @@ from ...environment.section import (
     Section,
 )
 from ...errors import InputError
-from ...scenarios.checking import check
-from ...scenarios.overrides import as_data
-from ...scenarios.yaml_file import Document, read_yaml
+from ...scenarios.spec.checking import check
+from ...scenarios.spec.overrides import as_data
+from ...scenarios.spec.yaml_file import Document, read_yaml
 from ..closed_forms import Candidates
 
 BUNDLED = Path(__file__).with_name("points.yaml")

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...agents.weather.timeline import Closure, TimelineWeather
 from ...environment.traffic import ScheduledFlight
 from ...errors import InputError
-from ...scenarios.outcome import Outcome, simulate
+from ...scenarios.batch.outcome import Outcome, simulate
 from .experiment import (
     DESTINATION,
     FIX,

@@ -16,8 +16,8 @@ from ...agents.settings import Plugin
 from ...environment.section import Count, Positive, Section
 from ...errors import InputError, suggest
 from ...optimizers.problem import is_number
-from ...scenarios.checking import check
-from ...scenarios.yaml_file import Document
+from ...scenarios.spec.checking import check
+from ...scenarios.spec.yaml_file import Document
 from .chain import ChainExperiment
 from .experiment import Check, Experiment
 from .points import Points, load_points

@@ -4,14 +4,14 @@ import math
 import threading
 from typing import Any
 
+from ...agents.atc.policies import POLICIES
 from ...agents.model import PathfinderModel
-from ...agents.policies import POLICIES
-from ...scenarios.building import build
-from ...scenarios.inputs import Inputs
-from ...scenarios.loading import vary
-from ...scenarios.plugins import plugin_name
-from ...scenarios.results import Results, results_so_far
-from ...scenarios.schema import Scenario
+from ...scenarios.results.results import Results, results_so_far
+from ...scenarios.setup.building import build
+from ...scenarios.setup.inputs import Inputs
+from ...scenarios.spec.loading import vary
+from ...scenarios.spec.plugin_names import plugin_name
+from ...scenarios.spec.schema import Scenario
 
 _LONGEST_FRAME_S = 30
 

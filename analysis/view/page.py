@@ -4,8 +4,8 @@ import solara
 from matplotlib.figure import Figure
 from mesa.visualization import SolaraViz
 
-from ...scenarios.inputs import Inputs
-from ...scenarios.schema import Scenario
+from ...scenarios.setup.inputs import Inputs
+from ...scenarios.spec.schema import Scenario
 from ..figures.episode import Episode
 from ..figures.fix_map import plot_map
 from ..figures.timeline import plot_queues

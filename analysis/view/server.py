@@ -9,9 +9,9 @@ from importlib import metadata
 from types import ModuleType
 
 from ...errors import InputError, InputWarning
-from ...scenarios.building import build
-from ...scenarios.inputs import Inputs
-from ...scenarios.schema import Scenario
+from ...scenarios.setup.building import build
+from ...scenarios.setup.inputs import Inputs
+from ...scenarios.spec.schema import Scenario
 
 _HOST = "127.0.0.1"
 _APP = "pathfinder_sim_live_view"

@@ -1,1 +1,1 @@
-"""Many runs of one scenario: their plan, what executes it, and where the results go."""
+"""Which runs to make, who makes them, and the rows that they hand back."""

@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ...agents.guard import PACKAGE
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...errors import InputError
 
 _PLAIN = (str, bytes, int, float, complex, type(None))

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...agents.model import Setup
+from ...agents.setup import Setup
 from ...errors import InputError, InputWarning, suggest
-from ..building import build
-from ..inputs import Inputs
-from ..loading import vary
-from ..plugins import plugin_name
-from ..schema import WEATHER_SECTIONS, Scenario
+from ..setup.building import build
+from ..setup.inputs import Inputs
+from ..spec.loading import vary
+from ..spec.plugin_names import plugin_name
+from ..spec.schema import WEATHER_SECTIONS, Scenario
 from .sweep import Label, count_points, sweep_points
 
 LIMIT_CASES = 10_000

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError, InputWarning
-from ..loading import FILE_KEYS, PLUGIN_KEYS, vary
-from ..overrides import as_data
-from ..plugins import plugin_name
-from ..schema import Scenario
-from .settings import SweepSettings
+from ..spec.batch_settings import SweepSettings
+from ..spec.loading import FILE_KEYS, PLUGIN_KEYS, vary
+from ..spec.overrides import as_data
+from ..spec.plugin_names import plugin_name
+from ..spec.schema import Scenario
 
 Label = str | float | bool
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from ...errors import InputError
-from ..outcome import Outcome, Totals, simulate
-from ..tables import RECORDS, to_arrow
+from .outcome import Outcome, Totals, simulate
 from .plan import Job
+from .tables import RECORDS, to_arrow
 
 TABLES = {"all": ("runs", *RECORDS), "runs": ("runs", "airlines")}
 """What each value of `keep` keeps."""

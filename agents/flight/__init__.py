@@ -1,0 +1,1 @@
+"""A flight: its agent, and the behaviour by which it answers an offer."""

@@ -1,0 +1,166 @@
+"""Run one model, and gather what happened."""
+
+import gc
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+from math import fsum
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
+
+from ...agents.model import PathfinderModel
+from ...agents.setup import Setup
+from ...environment.records import (
+    FixRecord,
+    FlightRecord,
+    Log,
+    MessageRecord,
+    OfferRecord,
+    ProbeRecord,
+    SelectionRecord,
+    WeatherRecord,
+)
+
+
+class Totals(NamedTuple):
+    """The measures of one run: its row of the `runs` table."""
+
+    flights: int
+    departed: int
+    cancelled: int
+    waiting: int
+    total_wait_min: float
+    mean_wait_min: float
+    max_wait_min: float
+    detour_min: float
+    tarmac_breaches: int
+    selections: int
+    offers: int
+    acceptances: int
+    collective_rejections: int
+    probes: int
+    failed_probes: int
+    passable_closed_min: float
+    blocked_open_min: float
+    duration_min: float
+
+
+class AirlineRecord(NamedTuple):
+    airline: str
+    flights: int
+    cancelled: int
+    total_wait_min: float
+    mean_wait_min: float
+
+
+class Outcome(NamedTuple):
+    """A run's totals, then its rows of each other result table."""
+
+    totals: Totals
+    airlines: Sequence[AirlineRecord]
+    flights: Sequence[FlightRecord]
+    offers: Sequence[OfferRecord]
+    selections: Sequence[SelectionRecord]
+    probes: Sequence[ProbeRecord]
+    fixes: Sequence[FixRecord]
+    weather: Sequence[WeatherRecord]
+    messages: Sequence[MessageRecord]
+
+
+def simulate(setup: Setup, seed: int, replication: int = 0) -> Outcome:
+    # Nearly all that a run allocates lives until its end. Collecting meanwhile frees little, and
+    # ages the model into the generation whose sweep covers every library: a third of the time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return outcome_of(_finished(PathfinderModel(setup, seed, replication)))
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _finished(model: PathfinderModel) -> PathfinderModel:
+    model.run_model()
+    return model
+
+
+def outcome_of(model: PathfinderModel) -> Outcome:
+    """Return what has happened so far."""
+    log, flights = model.log, model.flight_records()
+    return Outcome(
+        totals=_totals(flights, log, model.clock.now),
+        airlines=_airlines(flights),
+        flights=flights,
+        offers=list(log.offers),
+        selections=list(log.selections),
+        probes=list(log.probes),
+        fixes=_without_false_starts(log.fixes),
+        weather=_without_false_starts(log.weather),
+        messages=list(log.messages),
+    )
+
+
+def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
+    statuses = Counter([flight.status for flight in flights])
+    waits_min = [flight.wait_min for flight in flights]
+    passable_closed_min, blocked_open_min = _mismatch_min(log, end_min)
+    return Totals(
+        flights=len(flights),
+        departed=statuses["departed"],
+        cancelled=statuses["cancelled"],
+        waiting=statuses["waiting"],
+        total_wait_min=fsum(waits_min),
+        mean_wait_min=fsum(waits_min) / len(flights),
+        max_wait_min=max(waits_min),
+        detour_min=fsum([flight.detour_min for flight in flights]),
+        tarmac_breaches=sum([flight.tarmac_breach for flight in flights]),
+        selections=len(log.selections),
+        offers=len(log.offers),
+        acceptances=sum(offer.accepted for offer in log.offers),
+        collective_rejections=sum(one.outcome == "rejected" for one in log.selections),
+        probes=sum([flight.pathfinder for flight in flights]),
+        failed_probes=sum(not probe.success for probe in log.probes),
+        passable_closed_min=passable_closed_min,
+        blocked_open_min=blocked_open_min,
+        duration_min=end_min,
+    )
+
+
+def _airlines(flights: list[FlightRecord]) -> list[AirlineRecord]:
+    fleets: dict[str, list[FlightRecord]] = defaultdict(list)
+    for flight in flights:
+        fleets[flight.airline].append(flight)
+    rows = []
+    for airline, fleet in sorted(fleets.items()):
+        wait_min = fsum([flight.wait_min for flight in fleet])
+        cancelled = [flight.status for flight in fleet].count("cancelled")
+        rows.append(AirlineRecord(airline, len(fleet), cancelled, wait_min, wait_min / len(fleet)))
+    return rows
+
+
+def _mismatch_min(log: Log, end_min: float) -> tuple[float, float]:
+    """Return the fix-minutes spent passable but not open, and open but blocked."""
+    spent_min = dict.fromkeys([(False, False), (False, True), (True, False), (True, True)], 0.0)
+    latest: dict[str, tuple[float, bool, bool]] = {}
+    records: list[WeatherRecord | FixRecord] = [*log.weather, *log.fixes]
+    for record in sorted(records, key=itemgetter(0)):
+        since_min, passable, is_open = latest.get(record.fix, (0.0, True, True))
+        spent_min[passable, is_open] += record.time_min - since_min
+        if isinstance(record, WeatherRecord):
+            latest[record.fix] = record.time_min, record.passable, is_open
+        else:
+            latest[record.fix] = record.time_min, passable, record.state == "open"
+    for since_min, passable, is_open in latest.values():
+        spent_min[passable, is_open] += end_min - since_min
+    return spent_min[True, False], spent_min[False, True]
+
+
+Change = TypeVar("Change", FixRecord, WeatherRecord)
+
+
+def _without_false_starts(records: list[Change]) -> list[Change]:
+    """Drop a fix's opening row if the weather of minute 0 replaced it at once."""
+    at_zero = list(takewhile(lambda record: record.time_min == 0, records))
+    rows_of = Counter(record.fix for record in at_zero)
+    starts, rest = records[: len(rows_of)], records[len(rows_of) :]
+    return [record for record in starts if rows_of[record.fix] == 1] + rest

@@ -1,0 +1,1 @@
+"""How users' files are opened, and how files for them are written."""

@@ -1,0 +1,162 @@
+"""Read a schedule of departures, as downloaded or as typed."""
+
+import datetime
+import difflib
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from ....errors import InputError, InputWarning, suggest
+from ...spec.date_order import ORDERS, DateOrder
+from ..tables.clocks import join_suffixes, warn_of_doubtful_clocks
+from ..tables.formats import read_table
+from ..tables.spelling import DAY_S
+from ..tables.table import Table, fold
+from ..tables.times import instants, read_stamps
+from .actuals import delays, outcomes
+from .columns import TIMES, option, schedule_layout
+from .days import Days, choose_days, date_order_of, dated_stamps
+from .flights import describe, unique_names
+from .origins import choose_origins, zones_of
+
+_TEXT_COLUMNS = ["flight", "airline", "origin", "destination", "aircraft", "wake", "wake_cwt"]
+_COLUMNS = [
+    *_TEXT_COLUMNS,
+    "scheduled_utc",
+    "candidate",
+    "connection_value",
+    "crew_limit_min",
+    "actual_push_utc",
+    "taxi_out_min",
+    "cancelled",
+    "local_date",
+]
+# Columns whose absence is no fault, so that a slip in their header would pass unnoticed.
+_EASILY_LOST = ("origin", "date", "wake", "candidate", "connection_value", "crew_limit_min")
+
+
+def read_schedule(
+    source: str | Path | pd.DataFrame,
+    *,
+    airport: str | Sequence[str] | None = None,
+    date: datetime.date | str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: DateOrder | None = None,
+    timezone: str | None = None,
+) -> pd.DataFrame:
+    """Return one row for each departure in `source`, in order of scheduled time.
+
+    `airport` picks origins (a code, several, or "all") and `date` picks local days (a day,
+    "FIRST..LAST" or "all"). Each also supplies what a file lacks. `columns` maps our names to the
+    file's headers, `date_order` settles 01/02/2024, and `timezone` serves an unknown origin.
+    Whatever is left out or assumed is counted in an `InputWarning`.
+    """
+    if date_order is not None and date_order not in ORDERS:
+        raise InputError(
+            f"{option('date-order')}: no '{date_order}'. {suggest(date_order, ORDERS)}"
+        )
+    days = None if date is None else Days.parse(date, date_order)
+    table = read_table(source, schedule_layout(columns or {}))
+    _warn_of_misspelt_headers(table)
+    time = next(name for name in TIMES if name in table)
+    table = join_suffixes(table, time)
+    order = date_order or date_order_of(table, time)
+
+    origins = choose_origins(table, airport)
+    whole_file, table = table, replace(table, cells=table.cells.loc[origins.index])
+    zones = zones_of(origins, timezone, table.name)
+    stamps = dated_stamps(table, time, zones, days, order).assign(origin=origins, timezone=zones)
+    warn_of_doubtful_clocks(table, time, stamps["local_date"])
+    table = _usable(table.keep(choose_days(table, time, stamps, days)), time, stamps)
+    slipped = (whole_file.text("_extra") != "") & ~whole_file.cells.index.isin(table.cells.index)
+    whole_file.warn(slipped, "more cells than the header; left out as not among those asked for.")
+
+    flights = _flights(table, time, stamps.loc[table.cells.index], order)
+    repeated = flights.duplicated(["flight", "origin", "destination", "scheduled_utc"])
+    table.warn(repeated & (table.text("flight") != ""), "the same flight as an earlier row; kept.")
+    flights = flights.sort_values("scheduled_utc", kind="stable", ignore_index=True)
+    flights["flight"] = unique_names(flights["flight"].tolist())
+    return flights[_COLUMNS].astype(dict.fromkeys(_TEXT_COLUMNS, str))
+
+
+def _usable(table: Table, time: str, stamps: pd.DataFrame) -> Table:
+    """Of the rows asked for, count and drop those with a gap, and stop at one with a fault."""
+    table.refuse_long_rows()
+    stamps = stamps.loc[table.cells.index]
+    no_origin, no_time = stamps["origin"] == "", table.text(time) == ""
+    table.warn(no_origin, "left out, as the origin is empty or not an airport that we know.")
+    table.warn(no_time & ~no_origin, f"left out, as {table.headers[time]} is empty.")
+    usable = ~no_origin & ~no_time
+    if not usable.any():
+        raise InputError(f"{table.name}: none of the rows asked for has an origin and a time.")
+    table.refuse(
+        usable & stamps["clock_s"].isna(),
+        time,
+        "is not a time. Write it as 21:05, 2105 or 9:05 PM.",
+    )
+    if unknown := stamps["origin"][usable & (stamps["timezone"] == "")].unique().tolist():
+        raise InputError(
+            f"{table.name}: the time zone of {', '.join(unknown[:8])} is not known. Check the "
+            f"code, or give a zone such as America/New_York with {option('timezone')}."
+        )
+    return table.keep(usable)
+
+
+def _flights(
+    table: Table, time: str, stamps: pd.DataFrame, order: DateOrder | None
+) -> pd.DataFrame:
+    if not time.startswith("scheduled"):
+        stamps = _stand_in(table, time, stamps, order)
+    zones = stamps["timezone"]
+    stamps = stamps.assign(utc=instants(table, time, stamps, zones))
+    if _is_plain_time(table, time):
+        table = replace(table, cells=table.cells.drop(columns=time))
+    return (
+        describe(table)
+        .join(outcomes(table, stamps, zones, order))
+        .assign(
+            origin=stamps["origin"],
+            scheduled_utc=stamps["utc"],
+            local_date=stamps["local_date"].dt.date,
+        )
+    )
+
+
+def _is_plain_time(table: Table, time: str) -> bool:
+    """Kaggle's "departure time" is the actual one, but alone in a table it is the schedule."""
+    return fold(table.headers[time]) == "departuretime" and "delay_min" not in table
+
+
+def _stand_in(
+    table: Table, time: str, stamps: pd.DataFrame, order: DateOrder | None
+) -> pd.DataFrame:
+    """Work back to scheduled times in a file that has only actual ones."""
+    if _is_plain_time(table, time):
+        return stamps
+    delay_min, header = delays(table), table.headers[time]
+    table.warn(
+        delay_min.notna(), f"no scheduled time is given, so {header} less the delay is used."
+    )
+    table.warn(delay_min.isna(), f"no scheduled time is given, so {header} stands in for it.")
+    clock_s = stamps["clock_s"] - delay_min.fillna(0) * 60
+    # BTS's date is that of the schedule, even if the flight left after midnight.
+    is_bare = read_stamps(table, time, order)["day"].isna()
+    return stamps.assign(clock_s=clock_s.mask(is_bare & delay_min.notna(), clock_s % DAY_S))
+
+
+def _warn_of_misspelt_headers(table: Table) -> None:
+    unused = {fold(header): header for header in table.unused}
+    for name in _EASILY_LOST:
+        near = difflib.get_close_matches(fold(name), unused, n=1, cutoff=0.8)
+        if name == "origin":
+            near += [text for text in unused if text.startswith("orig")]
+        if near and name not in table:
+            warnings.warn(
+                f"{table.name}: the column '{unused[near[0]]}' was ignored. If it means {name}, "
+                f"rename it or use {option(f'column {name}=HEADER')}.",
+                InputWarning,
+                stacklevel=3,
+            )

@@ -1,0 +1,118 @@
+"""Typed clock times that may not mean what they say, or that spill into a second column."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from ....errors import InputWarning
+from ...spec.date_order import ORDERS
+from .spelling import read_stamp
+from .table import Table, fold
+from .times import says_utc
+from .values import whole
+
+_HOUR_S = 3600
+_HALF = r"[ap]\.? ?m\.?"
+_SUFFIX = re.compile(
+    _HALF + r"|z|utc|gmt|local|lt|[ecmp][sd]?t|bst|[wce]es?t|(?:utc|gmt)[+-][\d:]+|[+-]\d\d:00",
+    re.IGNORECASE,
+)
+_OTHER_ZONE = re.compile(r"zulu|(?:Africa|America|Asia|Australia|Etc|Europe|Pacific|US)/.+", re.I)
+_SUFFIX_HEADER = re.compile(r"ampm|timezone|^tz$|utcoffset")
+
+
+def find_suffixes(
+    name: str,
+    header: Sequence[str],
+    sample: Sequence[Sequence[str]],
+    found: Mapping[str, int],
+    clocks: Sequence[str],
+) -> dict[str, int]:
+    """Find columns of AM, PM or zones that follow a table's only time. Warn of any others."""
+    times = [found[clock] for clock in clocks if clock in found]
+    last = times[0] if len(times) == 1 and not says_utc(header[times[0]]) else None
+    suffixes: dict[str, int] = {}
+    for place in sorted({*range(len(header))} - {*found.values()}):
+        title = header[place].strip()
+        cells = {row[place] for row in sample if place < len(row)} - {"", title}
+        if not _SUFFIX_HEADER.search(fold(title)) and not (
+            cells and all(_SUFFIX.fullmatch(cell) or _OTHER_ZONE.fullmatch(cell) for cell in cells)
+        ):
+            continue
+        is_arrivals = re.search("arr|dest", fold(title))
+        if place - 1 == last and all(map(_SUFFIX.fullmatch, cells)) and not is_arrivals:
+            suffixes[f"_suffix{len(suffixes)}"] = last = place
+        elif not is_arrivals:
+            warnings.warn(
+                f"{name}: column {place + 1} ('{title}') was ignored, but seems to hold AM, PM or "
+                "time zones. If it applies to the times, write them as 5:30 PM or 21:30 UTC.",
+                InputWarning,
+                stacklevel=2,
+            )
+    return suffixes
+
+
+def join_suffixes(table: Table, time: str) -> Table:
+    """Put what `find_suffixes` found back in the cells of the column `time`."""
+    for name in [name for name in table.headers if name.startswith("_suffix")]:
+        joined = pd.Categorical(list(map(_join, table.text(time), table.text(name))))
+        table = replace(table, cells=table.cells.assign(**{time: joined}))
+    return table
+
+
+def warn_of_missing_halves(table: Table, names: Sequence[str]) -> None:
+    """Among times with AM or PM, one with neither could be in either half of the day."""
+    texts = (text for name in names for text in table.distinct(name))
+    if any(_has_half(text) and _clock_s(text) is not None for text in texts):
+        for name in names:
+            table.warn(
+                table.map(name, _could_be_either_half, bool),
+                f"{table.headers[name]} has no AM or PM, though other times do, and was read by "
+                "the 24-hour clock. Add AM or PM.",
+            )
+
+
+def warn_of_doubtful_clocks(table: Table, time: str, days: "pd.Series[pd.Timestamp]") -> None:
+    """Warn if the column as a whole looks like hours, or like a 12-hour clock."""
+    warn_of_missing_halves(table, [time])
+    texts = table.distinct(time)
+    if all(re.fullmatch(r"[01]?\d|2[0-4]", whole(text) or "") for text in texts):
+        table.warn(
+            table.text(time) != "",
+            "every time is a whole number up to 24, and was read as minutes past midnight. "
+            "If they are hours, write 9 as 9:00.",
+        )
+    elif all(map(_could_be_either_half, texts)):
+        clock_s = table.map(time, _clock_s, float).dropna()
+        table.warn(
+            (clock_s.groupby(days).diff() < -6 * _HOUR_S).reindex(
+                table.cells.index, fill_value=False
+            ),
+            "the time steps back as on a 12-hour clock, and none is past 12:59, but it was read "
+            "by the 24-hour clock. If it is after noon, add PM or write 1:05 as 13:05.",
+        )
+
+
+def _join(text: str, suffix: str) -> str:
+    stamp = read_stamp(text, "day-first")
+    has_zone = stamp.zone or stamp.offset_s is not None
+    is_said = _has_half(text) if re.fullmatch(_HALF, suffix, re.IGNORECASE) else has_zone
+    return f"{text} {suffix}".strip() if text and not is_said else text
+
+
+def _has_half(text: str) -> bool:
+    return bool(re.search(r"\d\s*[ap]m?\b", text, re.IGNORECASE))
+
+
+def _clock_s(text: str) -> float | None:
+    """The time of day, whichever way round a date is, and with 9.30 as 9:30."""
+    text = re.sub(r"^(\d\d?)\.(?=\d\d$)", r"\1:", text)
+    readings = (read_stamp(text, order).clock_s for order in ORDERS)
+    return next((clock_s for clock_s in readings if clock_s is not None), None)
+
+
+def _could_be_either_half(text: str) -> bool:
+    return _HOUR_S <= (_clock_s(text) or 0) < 13 * _HOUR_S and not _has_half(text)

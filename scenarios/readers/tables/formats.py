@@ -1,0 +1,234 @@
+"""Read CSV, TSV, Excel, Parquet, archives of them or a DataFrame into one `Table`."""
+
+import datetime
+import itertools
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ....errors import InputError, InputWarning
+from ...files.spreadsheet import unguard
+from ...files.text import decoded
+from .archives import Member, check_expansion, members
+from .clocks import find_suffixes
+from .rows import Body, Rows, Splitter, find_header
+from .table import Layout, Table
+
+MAX_ROWS = 50_000_000
+_BATCH_ROWS = 10_000
+_SAMPLE_ROWS = 100
+# Matched in this letter case only: NAN is an airport.
+_MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
+# The no-break space, and the full-width letters and digits of East Asian keyboards.
+_PLAIN_FORMS = {0xA0: 0x20} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
+
+class NoHeaderError(InputError):
+    """Nothing in the file looks like the table that was wanted."""
+
+
+def read_table(source: str | Path | pd.DataFrame, layout: Layout) -> Table:
+    """Read every sheet or packed file that has the columns `layout` needs, as one table."""
+    is_frame = isinstance(source, pd.DataFrame)
+    reader = _Reader("the DataFrame" if is_frame else str(source), layout)
+    if isinstance(source, pd.DataFrame):
+        reader.read_frame(source)
+    else:
+        for member in members(source):
+            reader.read_member(member)
+    return reader.table()
+
+
+@dataclass
+class _Reader:
+    name: str
+    layout: Layout
+    batches: list[Any] = field(default_factory=list)
+    row_count: int = 0
+    headers: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+    semicolons: bool = False
+    parts: list[str] = field(default_factory=list)
+    # What was passed over: how many of our columns it had, its name, and why.
+    faults: list[tuple[int, str, str]] = field(default_factory=list)
+
+    def read_member(self, member: Member) -> None:
+        member.stream.seek(0)
+        if member.kind == "text":
+            with decoded(member.stream, member.name) as text:
+                self._read_text(Splitter(text, member.name, self.layout))
+        elif member.kind == "workbook":
+            for name, rows in _sheets(member):
+                self._read_sheet(name, rows)
+        elif member.kind == "parquet":
+            self._read_parquet(member)
+        else:
+            fault = (
+                "has zero bytes in it, so it is not text, and is not xlsx, Parquet, zip or gzip."
+            )
+            self.faults.append((0, member.name, fault))
+
+    def read_frame(self, frame: pd.DataFrame) -> None:
+        if any(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        sample = frame.head(_SAMPLE_ROWS).itertuples(index=False)
+        if found := self._accept(self.name, [str(text) for text in frame.columns], sample):
+            columns = {name: frame.iloc[:, place] for name, place in found.items()}
+            self._add(f"{self.name}, row", range(1, len(frame) + 1), columns)
+
+    def table(self) -> Table:
+        if not self.parts:
+            empty = (0, self.name, "holds no table.")
+            _, name, fault = max(self.faults, key=lambda fault: fault[0], default=empty)
+            raise NoHeaderError(f"{name}: {fault}")
+        if not self.row_count:
+            raise InputError(f"{self.name}: has a header but no rows. Add the rows below it.")
+        # A lookup table shares a header or two with a schedule; a spoilt schedule shares more.
+        notes = [f"{name}: was left out: it {why}" for known, name, why in self.faults if known > 2]
+        if len(self.parts) > 1:
+            notes.append(f"{self.name}: its {len(self.parts)} tables were read as one.")
+        for note in notes:
+            warnings.warn(note, InputWarning, stacklevel=2)
+        cells = pa.concat_tables(self.batches).to_pandas()
+        return Table(self.name, cells, self.headers, self.unused, self.semicolons)
+
+    def _accept(
+        self, name: str, header: Sequence[str], sample: Iterable[Iterable[Any]]
+    ) -> dict[str, int]:
+        """Return our columns' positions, or nothing if this is not a table that we can use."""
+        found = self.layout.match(header)
+        if fault := self.layout.fault(header):
+            self.faults.append((len(found), name, fault))
+            return {}
+        texts = [[_text(cell) for cell in row] for row in sample]
+        found |= find_suffixes(name, header, texts, found, self.layout.clocks)
+        if self.parts and found.keys() != self.headers.keys():
+            raise InputError(
+                f"{name}: has other columns than {self.parts[0]}, so the two cannot be read as "
+                "one. Save the table that you want in a file of its own."
+            )
+        self.parts.append(name)
+        self.headers = {ours: header[place].strip() for ours, place in found.items()}
+        self.unused = [text for place, text in enumerate(header) if place not in found.values()]
+        return found
+
+    def _read_text(self, text: Splitter) -> None:
+        title, header, below = find_header(text.rows(), self.layout)
+        if found := self._accept(text.name, header, (row for _, row in below)):
+            self.semicolons |= text.separator == ";"
+            body, part = Body(title, header), f"{text.name}, line"
+            self._add_rows(part, found, body, iter(below))
+            for lines, columns in text.blocks(header, list(found.values())):
+                self._add(part, lines, dict(zip(found, columns, strict=True)), body.title)
+            self._add_rows(part, found, body, text.rows())
+            body.warn(text.name, "line")
+
+    def _read_sheet(self, name: str, rows: Rows) -> None:
+        title, header, below = find_header(rows, self.layout)
+        if found := self._accept(name, header, (row for _, row in below)):
+            body = Body(title, header)
+            self._add_rows(f"{name}, row", found, body, itertools.chain(below, rows))
+            body.warn(name, "row")
+
+    def _read_parquet(self, member: Member) -> None:
+        from pyarrow.parquet import ParquetFile
+
+        try:
+            file = ParquetFile(member.stream)
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            unpacked_bytes = sum(group.total_byte_size for group in groups)
+            check_expansion(member.name, member.stream.seek(0, 2), unpacked_bytes)
+            self._check_rows(file.metadata.num_rows)
+            header = file.schema_arrow.names
+            top = itertools.islice(file.iter_batches(_SAMPLE_ROWS), 1)
+            sample = (row.values() for batch in top for row in batch.to_pylist())
+            if not (found := self._accept(member.name, header, sample)):
+                return
+            line = 1
+            for batch in file.iter_batches(columns=list(set(self.headers.values()) & set(header))):
+                columns = {name: batch[header[place]].to_pandas() for name, place in found.items()}
+                self._add(f"{member.name}, row", range(line, line + len(batch)), columns)
+                line += len(batch)
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{member.name}: is damaged ({error}). Save it again.") from None
+
+    def _add_rows(self, part: str, found: dict[str, int], body: Body, rows: Rows) -> None:
+        records = body.records(rows, list(found.values()))
+        while batch := list(itertools.islice(records, _BATCH_ROWS)):
+            *cells, lines = np.array(batch, dtype=object).T
+            self._add(part, lines, dict(zip([*found, "_extra", "_title"], cells, strict=True)))
+
+    def _add(
+        self, part: str, lines: Sequence[int], columns: dict[str, Any], title: str = ""
+    ) -> None:
+        self._check_rows(len(lines))
+        self.row_count += len(lines)
+        arrays = {name: _encode(values) for name, values in columns.items()}
+        for name, text in {"_extra": "", "_title": title, "_part": part}.items():
+            constant = pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int32), [text])
+            arrays.setdefault(name, constant)
+        arrays["_line"] = pa.array(np.asarray(lines, dtype=np.int32))
+        self.batches.append(pa.table(dict(sorted(arrays.items()))))
+
+    def _check_rows(self, more: int) -> None:
+        if self.row_count + more > MAX_ROWS:
+            raise InputError(
+                f"{self.name}: has more than the limit of {MAX_ROWS:,} rows. Split it."
+            )
+
+
+def _sheets(member: Member) -> Iterator[tuple[str, Rows]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(member.stream)
+        for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            texts = ([_text(cell) for cell in row] for row in rows)
+            yield f"{member.name}, sheet '{name}'", enumerate(texts, start=1)
+    except CalamineError as error:
+        raise InputError(
+            f"{member.name}: cannot be read as a workbook ({error}). Save it as xlsx or CSV."
+        ) from None
+
+
+def _encode(values: Any) -> Any:
+    """Store a column as its different texts and a code for each row."""
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:  # Lists and the like cannot be hashed.
+        codes, distinct = pd.factorize(values.astype(str))
+    # A missing value has the code -1, which picks the "" at the end.
+    merged, texts = pd.factorize(
+        np.array([*map(_text, np.asarray(distinct, dtype=object)), ""], dtype=object)
+    )
+    return pa.DictionaryArray.from_arrays(
+        merged[codes].astype(np.int32), pa.array(texts, pa.string())
+    )
+
+
+def _text(value: object) -> str:
+    """Write a typed cell as a person would, so that one parser serves every format."""
+    if isinstance(value, str):
+        text = unguard(value.strip().lstrip("\ufeff")).strip()
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS)
+        return "" if text in _MISSING else text
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else np.format_float_positional(value, trim="-")
+    if isinstance(value, datetime.datetime) and value.year <= 1900:
+        # Excel keeps 24:00 as the end of its first day.
+        return value.time().isoformat() if value.time() != datetime.time() else "24:00"
+    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value)

@@ -1,0 +1,1 @@
+"""Observed weather, and lists of closures."""

@@ -1,0 +1,1 @@
+"""Result tables, the folders that store them, and their manifests."""

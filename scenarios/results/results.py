@@ -1,0 +1,106 @@
+"""The tables of finished runs, in memory or in a folder."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...agents.model import PathfinderModel
+from ...errors import InputError, suggest
+from ..batch.outcome import outcome_of
+from ..batch.plan import SOLE_VARIANT, Case, Job
+from ..batch.work import TABLES, Block, to_block
+from ..spec.plugin_names import plugin_name
+from ..spec.schema import Scenario
+from .folder import read_chunk, read_manifest, stored_chunks
+from .manifest import mismatch, time_and_places
+
+
+def _lazy(name: str) -> "cached_property[pd.DataFrame]":
+    return cached_property(lambda results: results.table(name))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """A manifest, and a DataFrame for each table. A table is read when it is first used."""
+
+    manifest: Mapping[str, Any]
+    folder: Path | None
+    new_runs: int
+    """How many of the runs were made by the call that returned these results."""
+    _chunks: Sequence[range | Block]
+    """Each is the runs of a chunk in `folder`, or else the rows themselves."""
+    _scenario: Scenario | None = None
+
+    runs = _lazy("runs")
+    airlines = _lazy("airlines")
+    flights = _lazy("flights")
+    offers = _lazy("offers")
+    selections = _lazy("selections")
+    probes = _lazy("probes")
+    fixes = _lazy("fixes")
+    weather = _lazy("weather")
+    messages = _lazy("messages")
+
+    def __repr__(self) -> str:
+        name = self.manifest["scenario"]["name"]
+        return f"<Results of {name}: {len(self.runs):,} run(s); {', '.join(self.tables)}>"
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The names of the tables that were kept."""
+        return TABLES[self.manifest["keep"]]
+
+    def table(self, name: str, run: int | None = None) -> pd.DataFrame:
+        """Read a table, or only the rows of one run."""
+        parts = list(self._read(name, run))
+        if not parts:
+            first, last = self.runs["run"].iloc[[0, -1]]
+            raise InputError(f"there is no run {run} here. The runs go from {first} to {last}.")
+        frame: pd.DataFrame = pa.concat_tables(parts).to_pandas()
+        return frame
+
+    def pieces(self, name: str) -> Iterator[pd.DataFrame]:
+        """Read a table that is too big for memory: in order, some whole runs at a time."""
+        return (part.to_pandas() for part in self._read(name, None))
+
+    def _read(self, name: str, run: int | None) -> Iterator[pa.Table]:
+        if name not in TABLES["all"]:
+            raise InputError(f"there is no table '{name}'. {suggest(name, TABLES['all'])}")
+        if name not in self.tables:
+            raise InputError(
+                f"the {name} table was not kept (keep: runs). Replay a run to see it in full."
+            )
+        if self.folder and mismatch(self.manifest, read_manifest(self.folder)):
+            raise InputError(f"{self.folder}: has been overwritten since. Load it again.")
+        for chunk in self._chunks:
+            if run is None or run in (chunk.runs if isinstance(chunk, Block) else chunk):
+                part = self._part(chunk, name)
+                yield part if run is None else part.filter(pc.equal(part["run"], run))
+
+    def _part(self, chunk: range | Block, name: str) -> pa.Table:
+        if isinstance(chunk, Block):
+            return chunk.tables[name]
+        assert self.folder
+        return read_chunk(self.folder, chunk, name)
+
+
+def load_results(folder: str | Path) -> Results:
+    """Open a result folder. It may be unfinished, or still being written."""
+    folder = Path(folder).expanduser()
+    manifest, chunks = read_manifest(folder), stored_chunks(folder)
+    if not chunks:
+        raise InputError(f"{folder}: holds no finished run yet. Run its batch again to resume.")
+    return Results(manifest, folder.absolute(), 0, chunks)
+
+
+def results_so_far(model: PathfinderModel, scenario: Scenario) -> Results:
+    """Return the tables of a model in mid-run, with enough of a manifest to draw them."""
+    case = Case(SOLE_VARIANT, {}, plugin_name(scenario.atc.policy), scenario.seed, model.setup)
+    manifest = {"keep": "all", "scenario": {"name": scenario.name}} | time_and_places([model.setup])
+    return Results(manifest, None, 1, [to_block([Job(0, 0, case)], [outcome_of(model)], "all")])

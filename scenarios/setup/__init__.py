@@ -1,0 +1,1 @@
+"""From a `Scenario` to a `Setup`: airports, demand and plug-ins."""

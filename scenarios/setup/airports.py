@@ -1,0 +1,122 @@
+"""Airports: from files, bundled or generic, with a route to every destination."""
+
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field
+
+from ...environment.airport import Airport, Ground
+from ...environment.geometry import bearing_deg, distance_nm, point_at
+from ...errors import InputError, InputWarning
+from ..readers.places import canonical_code, find_airport
+from ..spec.catalogue import BUNDLED
+from ..spec.checking import check
+from ..spec.yaml_file import Document, read_yaml
+
+GENERIC_RANGE_NM = 45.0
+FARTHEST_FIX_NM = 500.0
+
+
+class Calibration(Ground):
+    """What `calibrate` writes. The keys that it gives replace the airport's."""
+
+    airport: str
+    fit: dict[str, Any] = Field(default_factory=dict)
+    """How it was fitted and how well it scored. The simulator ignores it."""
+
+
+def _document(source: str | dict[str, Any], key: str) -> Document:
+    return Document(source, key) if isinstance(source, dict) else read_yaml(Path(source))
+
+
+def read_airport(source: str | dict[str, Any]) -> Airport:
+    """Read an airport file. A known airport need not give its position and time zone."""
+    document = _document(source, "airports")
+    place = find_airport(str(document.data.get("code", "")))
+    known = {"lat": place.lat, "lon": place.lon, "timezone": place.timezone} if place else {}
+    airport = check(Airport, Document(known | document.data, document.name, document.lines))
+    try:
+        ZoneInfo(airport.timezone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{document.place(('timezone',))}: timezone: '{airport.timezone}' is unknown."
+            " Give an IANA name such as America/New_York."
+        ) from None
+    if place and ZoneInfo(airport.timezone) != ZoneInfo(place.timezone):
+        raise InputError(
+            f"{document.place(('timezone',))}: timezone: {place.code} is in {place.timezone}."
+            " Remove the key, or give the airport a code of your own."
+        )
+    for name, fix in airport.fixes.items():
+        range_nm = distance_nm((airport.lat, airport.lon), (fix.lat, fix.lon))
+        if range_nm > FARTHEST_FIX_NM and fix.travel_min is None:
+            raise InputError(
+                f"{document.place(('fixes', name))}: fixes.{name}: is {range_nm:,.0f} nm from the"
+                " airport. Check the signs (west and south are negative), or give its travel_min."
+            )
+    routes = {canonical_code(code).upper(): fixes for code, fixes in airport.routes.items()}
+    return airport.model_copy(
+        update={"code": canonical_code(airport.code).upper(), "routes": routes}
+    )
+
+
+def read_calibration(source: str | dict[str, Any]) -> Calibration:
+    return check(Calibration, _document(source, "calibrations"))
+
+
+def bundled_airport_file(code: str) -> Path | None:
+    return {path.stem: path for path in (BUNDLED / "airports").glob("*.yaml")}.get(code)
+
+
+def generic_airport(code: str) -> Airport:
+    """Return two runways and eight fixes around a known airport, and say so."""
+    if (place := find_airport(code)) is None:
+        raise InputError(
+            f"the airport {code} is unknown. Describe it in an airport file, and list that file"
+            " under `airports`."
+        )
+    warnings.warn(
+        f"{code} is not a bundled airport, so it gets a generic layout: two runways, and eight"
+        " made-up fixes in four gates. List a file under `airports` to describe the real one.",
+        InputWarning,
+        stacklevel=2,
+    )
+    fixes = {}
+    for quarter, gate in enumerate(("North", "East", "South", "West")):
+        for number, offset_deg in enumerate((-22.5, 22.5), start=1):
+            lat, lon = point_at((place.lat, place.lon), 90 * quarter + offset_deg, GENERIC_RANGE_NM)
+            fixes[f"{code}-{gate[0]}{number}"] = {"gate": f"{code} {gate}", "lat": lat, "lon": lon}
+    return read_airport({"code": code, "runways": ["A", "B"], "fixes": fixes})
+
+
+def with_routes_to(airport: Airport, destinations: Counter[str]) -> Airport:
+    """Give each destination with no listed route the gate that lies nearest to its bearing."""
+    here = airport.lat, airport.lon
+    courses = {name: bearing_deg(here, (fix.lat, fix.lon)) for name, fix in airport.fixes.items()}
+    routes = {}
+    guessed: dict[bool, list[str]] = {True: [], False: []}
+    for code in destinations:
+        if listed := airport.routes.get(code.upper()):
+            routes[code] = listed
+            continue
+        ranked = list(courses)
+        if place := find_airport(code):
+            course = bearing_deg(here, (place.lat, place.lon))
+            ranked.sort(key=lambda name: abs((courses[name] - course + 180) % 360 - 180))
+        gate = airport.fixes[ranked[0]].gate
+        routes[code] = tuple(name for name in ranked if airport.fixes[name].gate == gate)
+        guessed[place is not None].append(code)
+    for located, codes in guessed.items():
+        if codes:
+            named = ", ".join(sorted(code or "blank" for code in codes)[:6])
+            how = "their gate by bearing" if located else "the first gate, as the place is unknown"
+            warnings.warn(
+                f"{airport.code}: {sum(destinations[code] for code in codes)} flight(s) with no"
+                f" listed route (to {named}{', ...' if len(codes) > 6 else ''}) got {how}.",
+                InputWarning,
+                stacklevel=2,
+            )
+    return airport.model_copy(update={"routes": routes})

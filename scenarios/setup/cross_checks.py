@@ -1,0 +1,93 @@
+"""Settings that are each valid, but together would silently do nothing, or not what was meant."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+
+from ...agents.atc.policies import PlanPolicy
+from ...agents.setup import Setup
+from ...agents.weather.storm import StormWeather
+from ...agents.weather.timeline import Closure
+from ...environment.calendar import AFTER_MIDNIGHT
+from ...errors import InputError, InputWarning, suggest
+from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
+
+_NEEDS_A_COLON = "A plain number is minutes; a time of day has a colon, as in 17:00."
+_LONG_AGO_MIN = 360.0
+"""A time this far before the start was more likely meant for the next day."""
+
+
+def cross_check(scenario: Scenario, setup: Setup) -> None:
+    _check_names(setup)
+    _check_model_is_chosen(scenario.weather)
+    for doubt in islice(_doubts(scenario, setup), 5):  # A long script may repeat one slip.
+        warnings.warn(doubt, InputWarning, stacklevel=1)
+
+
+def _check_names(setup: Setup) -> None:
+    flights = setup.traffic.flights
+    named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
+    named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
+    if isinstance(setup.policy, PlanPolicy):
+        named.append(("atc.policy_options.flight", setup.policy.flight, "flight"))
+        if setup.policy.fix:
+            named.append(("atc.policy_options.fix", setup.policy.fix, "fix"))
+    if not named:
+        return
+    known = {
+        "flight": dict.fromkeys(flight.name for flight in flights),
+        "airline": dict.fromkeys(flight.airline for flight in flights),
+        "fix": dict.fromkeys(setup.airspace.gate_of),
+    }
+    for key, name, kind in named:
+        if name not in known[kind]:
+            raise InputError(f"{key}: unknown {kind} '{name}'. {suggest(name, known[kind])}")
+
+
+def _check_model_is_chosen(weather: WeatherSettings) -> None:
+    given = [name for name in WEATHER_SECTIONS if name in weather.model_fields_set]
+    if given and "model" not in weather.model_fields_set:
+        raise InputError(
+            f"weather: has settings for {given[0]}, but no model. Set weather.model to {given[0]}."
+        )
+
+
+def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
+    minutes, last_push_min = setup.calendar.minutes, setup.traffic.last_push_min
+    over_min = scenario.duration_min or last_push_min + scenario.runways.longest_wait_min
+    for key, spell in _spells(scenario.weather).items():
+        start_min = minutes(spell.start_min)
+        end_min = math.inf if spell.end_min is None else minutes(spell.end_min)
+        if end_min <= 0:
+            yield (
+                f"{key}: is over before the scenario starts, at {setup.calendar.start:%H:%M}."
+                f" Move its start_min and end_min. {AFTER_MIDNIGHT}"
+            )
+        elif start_min < -_LONG_AGO_MIN and end_min == math.inf:
+            yield f"{key}: starts hours before the scenario does. {AFTER_MIDNIGHT}"
+        elif start_min > over_min:
+            yield f"{key}: starts after the run ends. {_NEEDS_A_COLON}"
+        elif isinstance(spell, StormWeather) and last_push_min > max(end_min + 720, 1440):
+            yield f"{key}: ends while days of flights remain. With end_min null, storms go on."
+    if (hold_min := minutes(scenario.runways.hold_until_min)) < 0:
+        yield f"runways.hold_until_min: is before the scenario starts. {AFTER_MIDNIGHT}"
+    elif hold_min > over_min:
+        yield f"runways.hold_until_min: lasts the whole run. {_NEEDS_A_COLON}"
+    if over_min < last_push_min:
+        yield (
+            "duration_min: ends the run before the last push-back. Flights yet to reach a runway"
+            " count as waiting, with no wait, and so lower the mean."
+        )
+    if not scenario.atc.abort_on_bad_report and scenario.weather.model in ("storm", "timeline"):
+        yield (
+            "atc.abort_on_bad_report: this weather reports each storm once, so with false a report"
+            " that comes during a search goes unheeded until the next."
+        )
+
+
+def _spells(weather: WeatherSettings) -> dict[str, StormWeather | Closure]:
+    if weather.model == "storm":
+        return {"weather.storm": weather.storm}
+    closures = weather.timeline.closures if weather.model == "timeline" else ()
+    return {f"weather.timeline.closures.{index}": one for index, one in enumerate(closures)}

@@ -1,0 +1,63 @@
+"""From a schedule table to the flights of a scenario."""
+
+import math
+import warnings
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from ...environment.calendar import Calendar
+from ...environment.traffic import ScheduledFlight
+from ...errors import InputError, InputWarning
+from ..readers.places import find_airport
+from ..readers.schedules.aircraft import CWT_BY_TYPE
+
+DOMESTIC_TARMAC_MIN = 180.0
+INTERNATIONAL_TARMAC_MIN = 240.0
+_US_TERRITORIES = frozenset({"PR", "VI", "GU", "AS", "MP"})
+
+
+def calendar_for(schedule: pd.DataFrame, timezone: str, start: str | None) -> Calendar:
+    """Minute 0 is `start` on the schedule's first day, or else the first push-back."""
+    first = Calendar(schedule["scheduled_utc"].min().to_pydatetime().astimezone(ZoneInfo(timezone)))
+    if start is None:
+        return first
+    if first.minutes(start) > 0:
+        raise InputError(
+            f"start: {start} is after the first push-back, at {first.start:%H:%M}. Start earlier."
+        )
+    return Calendar(first.local_time(start))
+
+
+def scheduled_flights(
+    schedule: pd.DataFrame, calendar: Calendar, wake_table: str
+) -> list[ScheduledFlight]:
+    if wake_table == "faa-cwt" and (untyped := (~schedule["aircraft"].isin(CWT_BY_TYPE)).sum()):
+        warnings.warn(
+            f"runways.wake_table: {untyped} flight(s) have no known aircraft type. Unless the"
+            " schedule gives their FAA category, it is guessed: G, F or B for S, M or H.",
+            InputWarning,
+            stacklevel=2,
+        )
+    pairs = list(zip(schedule["origin"].tolist(), schedule["destination"].tolist(), strict=True))
+    tarmac_limit_min = {pair: _tarmac_limit_min(*pair) for pair in set(pairs)}
+    columns = (
+        schedule["flight"],
+        schedule["airline"],
+        schedule["origin"],
+        schedule["destination"],
+        schedule["wake" if wake_table == "smh" else "wake_cwt"],
+        (schedule["scheduled_utc"] - calendar.start).dt.total_seconds() / 60,
+        schedule["candidate"],
+        schedule["connection_value"],
+        schedule["crew_limit_min"].fillna(math.inf),
+    )
+    rows = zip(*(one.tolist() for one in columns), map(tarmac_limit_min.get, pairs), strict=True)
+    return [ScheduledFlight(*row) for row in rows]
+
+
+def _tarmac_limit_min(origin: str, destination: str) -> float:
+    """A flight to or from an unknown place counts as domestic."""
+    places = filter(None, map(find_airport, (origin, destination)))
+    countries = {"US" if one.country in _US_TERRITORIES else one.country for one in places}
+    return INTERNATIONAL_TARMAC_MIN if len(countries) == 2 else DOMESTIC_TARMAC_MIN

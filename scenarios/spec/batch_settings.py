@@ -1,0 +1,98 @@
+"""The keys of a scenario that make it a batch."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ...environment.section import Count, NotBoolean, Section
+
+
+def dotted(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Spell nested keys with dots. Of two spellings of one key the later wins, as `--set` needs."""
+    flat: dict[str, Any] = {}
+    for key, value in _leaves(changes):
+        flat.pop(key, None)
+        flat[key] = value
+    return flat
+
+
+def _leaves(changes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in changes.items():
+        if _is_group(value):
+            yield from ((f"{key}.{inner}", held) for inner, held in _leaves(value))
+        else:
+            yield str(key), value
+
+
+def _is_group(value: Any) -> bool:
+    """A distribution is one value, and so is a mapping whose keys cannot be joined by dots."""
+    if not isinstance(value, dict) or not value or "distribution" in value:
+        return False
+    return all(isinstance(key, str) and "." not in key for key in value)
+
+
+def _changes(given: Any) -> Any:
+    return dotted(given or {}) if isinstance(given, dict | None) else given
+
+
+def _axes(given: Any) -> Any:
+    """A key that is set to null is no longer swept."""
+    if not isinstance(given := _changes(given), dict):
+        return given
+    return {key: values for key, values in given.items() if values is not None}
+
+
+def _check_range(given: Any) -> Any:
+    if not (isinstance(given, list | tuple) and len(given) == 2):
+        raise ValueError("must be [low, high]")
+    if not all(isinstance(end, int | float) for end in given) or not given[0] < given[1]:
+        raise ValueError("must be two numbers, the lower first")
+    return given
+
+
+Changes = Annotated[dict[str, Any], BeforeValidator(_changes)]
+Variants = Annotated[dict[str, Changes], BeforeValidator(lambda given: given or {})]
+_End = Annotated[int | float, NotBoolean]
+_Range = Annotated[tuple[_End, _End], BeforeValidator(_check_range)]
+
+
+class SweepSettings(Section):
+    """Every combination of the `grid`, at each of `samples` points of the Latin `hypercube`."""
+
+    grid: Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] = Field(
+        default_factory=dict
+    )
+    hypercube: Annotated[dict[str, _Range], BeforeValidator(_axes)] = Field(default_factory=dict)
+    samples: Annotated[Count, Field(ge=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_null(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (stray := [key for key in given if "." in str(key)]):
+            raise ValueError(f"put {stray[0]} under `grid:` or `hypercube:`")
+        return {} if given is None else given
+
+    @model_validator(mode="after")
+    def _check_axes(self) -> Self:
+        if bool(self.hypercube) != bool(self.samples):
+            raise ValueError("`hypercube` and `samples` go together, so give both or neither")
+        if empty := [key for key, values in self.grid.items() if not values]:
+            raise ValueError(f"{empty[0]} has no values. List at least one")
+        if twice := self.grid.keys() & self.hypercube.keys():
+            raise ValueError(f"{min(twice)} is in both the grid and the hypercube. Keep one")
+        return self
+
+    @property
+    def swept(self) -> list[str]:
+        return [*self.grid, *self.hypercube]
+
+
+class BatchSettings(Section):
+    """Which runs to make of a scenario, and what to keep of them."""
+
+    replications: Annotated[Count, Field(ge=1)] = 1
+    variants: Variants = Field(default_factory=dict)
+    baseline: str | None = None
+    sweep: SweepSettings = Field(default_factory=SweepSettings)
+    keep: Literal["all", "runs"] = "all"

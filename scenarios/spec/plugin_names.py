@@ -1,0 +1,25 @@
+"""How a scenario names a plug-in: a built-in, `module:Class` or `path/to/file.py:Class`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+
+def anchor_plugin(spec: Any, folders: Sequence[Path]) -> Any:
+    """Turn `module:Class` into `/path/to/module.py:Class` if one of the folders has that file."""
+    if not (isinstance(spec, str) and ":" in spec):
+        return spec
+    module, _, name = spec.rpartition(":")
+    is_path = module.endswith(".py")
+    relative = module if is_path else module.replace(".", "/") + ".py"
+    paths = [os.path.normpath(folder / relative) for folder in folders]
+    return f"{next(filter(os.path.isfile, paths), paths[0] if is_path else module)}:{name}"
+
+
+def plugin_name(spec: Any) -> str:
+    """Return a short label, without the path that loading gave it."""
+    if isinstance(spec, str):
+        module, colon, name = spec.rpartition(":")
+        return f"{Path(module).stem if module.endswith('.py') else module}{colon}{name}"
+    return spec.__name__ if isinstance(spec, type) else type(spec).__name__
