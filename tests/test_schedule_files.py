@@ -37,10 +37,14 @@ def save(tmp_path):
     return write
 
 
+def gzipped(data):
+    return gzip.compress(data, mtime=0)
+
+
 def zipped(**files):
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return data.getvalue()
 
 
@@ -70,7 +74,7 @@ RESAVED = {
     "padded": PLAIN.replace(",", " , ").replace("flight", "FLIGHT").replace("JFK", "kjfk"),
     "old mac": PLAIN.replace("\n", "\r"),
     "titles": "Flights by date and time\nDate,July\n\n" + PLAIN + ",,,,,\n\n SOURCE: BTS\n",
-    "gzip": gzip.compress(PLAIN.encode()),
+    "gzip": gzipped(PLAIN.encode()),
     "zip": zipped(**{"a.csv": PLAIN, "readme.html": "<td>Origin</td>", "__MACOSX/._a": b"\0"}),
     "zip with lookups": zipped(airlines="IATA_CODE,AIRLINE\nAA,American\n", flights=PLAIN),
     "parquet": pd.read_csv(io.StringIO(PLAIN), parse_dates=["date"]).to_parquet(),
@@ -194,33 +198,33 @@ def test_quick_blocks_and_single_rows_agree(save, monkeypatch, recwarn, odd):
             read_schedule(save(text.replace(f"0905,{number}\n", "x,0\n")))
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("", "is empty"),
-        (PLAIN.split("\n")[0], "no rows"),
-        (PLAIN.replace("1.5", "1,5"), "line 2.*past the last header"),
-        (PLAIN.replace("Zürich", '"Zürich'), "line 2: a quote is never closed"),
-        (PLAIN.replace("connection_value", "Time"), "two columns"),
-        (PLAIN.replace(",", ";").replace("1.5", "1.250"), "thousands mark"),
-        (gzip.compress(PLAIN.encode())[:-12], "cannot be unpacked"),
-        (zipped(a=PLAIN)[:60], "cannot be unpacked"),
-        (RESAVED["parquet"][:-20], "damaged"),
-        (zipped(**{"xl/workbook.xml": "<"}), "workbook"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\r" + bytes(range(256)), "not text"),
-        ("x" * 200_000, "line over the limit"),
-        (gzip.compress(gzip.compress(zipped(a=zipped(b=PLAIN)))), "nested past the limit"),
-    ],
-    ids=lambda value: str(value)[:20],
-)
-def test_a_broken_file_is_refused_with_its_cause(save, content, cause):
+BROKEN = {
+    "empty": ("", "is empty"),
+    "header only": (PLAIN.split("\n")[0], "no rows"),
+    "slipped": (PLAIN.replace("1.5", "1,5"), "line 2.*past the last header"),
+    "open quote": (PLAIN.replace("Zürich", '"Zürich'), "line 2: a quote is never closed"),
+    "header twice": (PLAIN.replace("connection_value", "Time"), "two columns"),
+    "either mark": (PLAIN.replace(",", ";").replace("1.5", "1.250"), "thousands mark"),
+    "cut gzip": (gzipped(PLAIN.encode())[:-12], "cannot be unpacked"),
+    "cut zip": (zipped(a=PLAIN)[:60], "cannot be unpacked"),
+    "cut parquet": (RESAVED["parquet"][:-20], "damaged"),
+    "bad workbook": (zipped(**{"xl/workbook.xml": "<"}), "workbook"),
+    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\r" + bytes(range(256)), "not text"),
+    "long line": ("x" * 200_000, "line over the limit"),
+    "nested": (gzipped(gzipped(zipped(a=zipped(b=PLAIN)))), "nested past the limit"),
+}
+
+
+@pytest.mark.parametrize("kind", BROKEN)
+def test_a_broken_file_is_refused_with_its_cause(save, kind):
+    content, cause = BROKEN[kind]
     with pytest.raises(InputError, match=cause):
         read_schedule(save(content))
 
 
 @pytest.mark.parametrize(
     "pack",
-    [gzip.compress, lambda data: zipped(a=data), lambda data: gzip.compress(gzip.compress(data))],
+    [gzipped, lambda data: zipped(a=data), lambda data: gzipped(gzipped(data))],
 )
 def test_an_archive_that_keeps_expanding_is_refused(save, monkeypatch, pack):
     monkeypatch.setattr(archives, "RATIO_FREE_BYTES", 100_000)
