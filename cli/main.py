@@ -4,6 +4,7 @@ Command modules import the library inside their function, so that `--help` answe
 """
 
 import importlib
+import io
 import sys
 import warnings
 
@@ -34,6 +35,7 @@ def build_app() -> typer.Typer:
 
 def main(args: list[str] | None = None) -> None:
     """Run one command. Bad input exits 2 with one message and no traceback."""
+    _write_any_letter()
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: print(
@@ -44,3 +46,11 @@ def main(args: list[str] | None = None) -> None:
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
+
+
+def _write_any_letter() -> None:
+    """Output to a file or a pipe is UTF-8, and a terminal gets escapes for letters it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
