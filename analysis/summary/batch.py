@@ -1,16 +1,15 @@
-"""What happened in a run, or what a batch shows, as text for a person."""
+"""What a batch shows, as paragraphs of text."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from ..scenarios.results.results import Results
-from . import comparison
+from ...scenarios.results.results import Results
+from .. import comparison
+from .layout import fill
 
-_WIDTH = 100
 _MOST_ROWS = 60
 _MOST_COLUMNS = 8
 _HEADINGS = {
@@ -24,45 +23,9 @@ _HEADINGS = {
 }
 
 
-def summary(results: Results) -> str:
-    """Return the text that `pathfinder-sim run` prints."""
-    manifest = results.manifest
-    scenario = manifest["scenario"]
-    title = ": ".join(filter(None, (scenario["name"], scenario["description"])))
-    body = _one_run(results) if manifest["runs"] == 1 else _batch(results)
-    return "\n\n".join([_fill(title), *body])
-
-
-def _one_run(results: Results) -> Iterator[str]:
-    run, manifest = results.runs.to_dict("records")[0], results.manifest
-    labels = {"policy": run["policy"], "seed": run["seed"]}
-    if manifest["replay"] is not None:
-        labels |= {key: run[key] for key in ("run", "variant", "replication", *manifest["swept"])}
-    start = pd.Timestamp(manifest["start"])
-    yield _fill(
-        f"One run from {', '.join(manifest['airports'])}, starting {start:%Y-%m-%d %H:%M} local"
-        f" time: {', '.join(f'{key} {value}' for key, value in labels.items())}."
-    )
-    waiting = f", {run['waiting']:,} still waiting" if run["waiting"] else ""
-    lines = {
-        "Flights": f"{run['flights']:,}: {run['departed']:,} departed,"
-        f" {run['cancelled']:,} cancelled{waiting}",
-        "Wait to take off": f"{run['mean_wait_min']:,.1f} min on average,"
-        f" {run['max_wait_min']:,.0f} min at most, {run['total_wait_min']:,.0f} min in all",
-        "Tarmac breaches": f"{run['tarmac_breaches']:,}",
-        "Detours": f"{run['detour_min']:,.0f} min in all",
-        "Offers": f"{run['offers']:,}, of which {run['acceptances']:,} accepted",
-        "Probes": f"{run['probes']:,}, of which {run['failed_probes']:,} failed",
-        "Collective rejections": f"{run['collective_rejections']:,}",
-        "Passable but closed": f"{run['passable_closed_min']:,.0f} min, summed over the fixes",
-        "Open but blocked": f"{run['blocked_open_min']:,.0f} min, summed over the fixes",
-    }
-    yield "\n".join(f"{label:<23}{text}" for label, text in lines.items())
-
-
-def _batch(results: Results) -> Iterator[str]:
+def describe_batch(results: Results) -> Iterator[str]:
     manifest, runs = results.manifest, results.runs
-    yield _fill(
+    yield fill(
         f"{_count(len(runs), 'run')} over {_count(runs['replication'].nunique(), 'replication')}."
         + (
             " Each ± is half of a 95% interval."
@@ -82,7 +45,7 @@ def _batch(results: Results) -> Iterator[str]:
 def _failures(failed: pd.DataFrame) -> str:
     first = failed.iloc[0]
     counts = failed["variant"].value_counts(sort=False)
-    return _fill(
+    return fill(
         f"{_count(len(failed), 'run')} failed"
         f" ({', '.join(f'{name}: {count}' for name, count in counts.items())}). The figures leave"
         " them out, and are biased if failure depends on how the day went. The first is run"
@@ -176,7 +139,3 @@ def _label(value: object) -> str:
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _fill(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
