@@ -76,7 +76,8 @@ def _case_keys(results: Results) -> list[str]:
 
 
 def _measures(results: Results) -> list[str]:
-    return [name for name in Totals._fields if name not in results.manifest["swept"]]
+    held = set(results.runs) - set(results.manifest["swept"])  # An older folder has fewer.
+    return [name for name in Totals._fields if name in held]
 
 
 def _good_runs(results: Results) -> pd.DataFrame:

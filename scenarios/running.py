@@ -16,6 +16,7 @@ from .batch.progress import with_progress
 from .batch.work import Block, run_alone
 from .results.folder import read_manifest
 from .results.manifest import Manifest, make_manifest, mismatch
+from .results.migration import corrected_since
 from .results.provenance import restore_scenario
 from .results.results import Results, load_results
 from .results.store import locked, reusable_chunks, store
@@ -85,7 +86,8 @@ def replay(
         yield run_alone(plan.jobs(range(run, run + 1))[0], "all")
 
     again = _gather(plan, int(run), make, out, overwrite)
-    measures = list(Totals._fields)
+    corrected = corrected_since(results.manifest["format"])
+    measures = [name for name in Totals._fields if name in before and name not in corrected]
     if not again.runs[measures].equals(before[measures]):
         warnings.warn(
             f"run {run} came out differently this time. A plug-in may draw its own random numbers,"

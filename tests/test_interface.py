@@ -1,6 +1,7 @@
 """What users' programs and files rely on. Lines may be added to the pins, and never taken away."""
 
 import inspect
+import json
 import shutil
 from pathlib import Path
 
@@ -93,6 +94,30 @@ def test_a_stored_folder_opens_whole(format_1, cli):
     }  # fmt: skip
     assert cli("report", format_1 / "results").code == 0
     assert ps.replay(results, 2).runs["total_wait_min"].item() == 39.5
+
+
+def test_a_stored_folder_replays_without_a_warning_though_keys_were_added(format_1, recwarn):
+    path = format_1 / "results" / "manifest.json"
+    manifest = json.loads(path.read_text())
+    scenario = manifest["scenario"]
+    del scenario["dispatchers"], scenario["atc"]["budget"]
+    del scenario["weather"]["timeline"]["closures"][0]["reported"]
+    path.write_text(json.dumps(manifest))
+    for given in (None, format_1 / "scenario.yaml"):
+        assert ps.replay(path.parent, 1, scenario=given).runs["total_wait_min"].item() == 83
+    assert not [one for one in recwarn if one.category is ps.InputWarning]
+    other = ps.load_scenario(format_1 / "scenario.yaml", {"atc.budget": 2})
+    with pytest.raises(ps.InputError, match=r"atc\.budget was 5 and is now 2"):
+        ps.replay(path.parent, 1, scenario=other)
+
+
+def test_a_stored_folder_takes_no_runs_of_this_release(format_1):
+    old = ps.load_results(format_1 / "results")
+    with pytest.raises(ps.InputError, match=r"runs of pathfinder-sim 1\.0\.0"):
+        ps.run(format_1 / "scenario.yaml", out=old.folder, replications=3)
+    ps.run(format_1 / "scenario.yaml", out=old.folder, overwrite=True, workers=1)
+    with pytest.raises(ps.InputError, match="overwritten since"):
+        old.table("flights")
 
 
 def test_a_stored_scenario_runs_and_keeps_its_columns(format_1):

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from ...errors import InputError
 from .manifest import FORMAT, PROGRAM
+from .migration import migrate
 
 MANIFEST = "manifest.json"
 REPORT = "report.html"
@@ -75,7 +76,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         )
     if not all(key in manifest for key in _NEEDED):
         raise _foreign(path)
-    return manifest
+    return migrate(manifest)
 
 
 def _foreign(path: Path) -> InputError:

@@ -10,9 +10,10 @@ from typing import Any
 from ... import __version__
 from ...agents.setup import Setup
 from ..batch.plan import Plan
+from ..batch.work import TABLES
 from .provenance import file_in, map_leaves, record_scenario
 
-FORMAT = 1
+FORMAT = 2
 PROGRAM = "pathfinder-sim"
 _LIBRARIES = (
     "mesa",
@@ -36,6 +37,7 @@ def make_manifest(plan: Plan, folder: Path, replay: int | None = None) -> dict[s
     scenario, inputs = record_scenario(plan, folder)
     variants = list(dict.fromkeys(case.variant for case in plan.cases))
     shown = plan.cases if replay is None else [plan.cases[replay % len(plan.cases)]]
+    keep = plan.scenario.keep if replay is None else "all"
     return {
         "format": FORMAT,
         "versions": {PROGRAM: __version__, "python": platform.python_version()}
@@ -43,7 +45,8 @@ def make_manifest(plan: Plan, folder: Path, replay: int | None = None) -> dict[s
         "seed": plan.scenario.seed,
         "runs": plan.size if replay is None else 1,
         "replay": replay,
-        "keep": plan.scenario.keep if replay is None else "all",
+        "keep": keep,
+        "tables": list(TABLES[keep]),
         "variants": variants,
         "baseline": plan.scenario.baseline or (variants[0] if len(variants) > 1 else None),
         "swept": plan.scenario.sweep.swept,
@@ -70,7 +73,7 @@ def time_and_places(setups: Sequence[Setup]) -> dict[str, Any]:
 
 
 def mismatch(old: Manifest, new: Manifest) -> str:
-    """Say why the runs of two manifests cannot be mixed. If they can, return no text."""
+    """Say how the settings or inputs of two manifests differ. If they do not, return no text."""
     found = list(_changed_files(old, new))
     before, after = _settings(old), _settings(new)
     for key in before | after:
@@ -106,7 +109,6 @@ def _settings(manifest: Manifest) -> dict[str, str]:
 
     scenario = map_leaves(manifest["scenario"], by_content)
     settings = {key: held for key, held in scenario.items() if key not in _FREE_KEYS} | {
-        f"the version of {PROGRAM}": manifest["versions"][PROGRAM],
         "the list of variants": manifest["variants"],
         "the run replayed": manifest["replay"],
     }

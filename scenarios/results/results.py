@@ -18,7 +18,7 @@ from ..batch.work import TABLES, Block, to_block
 from ..spec.plugin_names import plugin_name
 from ..spec.schema import Scenario
 from .folder import read_chunk, read_manifest, stored_chunks
-from .manifest import mismatch, time_and_places
+from .manifest import PROGRAM, mismatch, time_and_places
 
 
 def _lazy(name: str) -> "cached_property[pd.DataFrame]":
@@ -54,7 +54,7 @@ class Results:
     @property
     def tables(self) -> tuple[str, ...]:
         """The names of the tables that were kept."""
-        return TABLES[self.manifest["keep"]]
+        return tuple(self.manifest["tables"])
 
     def table(self, name: str, run: int | None = None) -> pd.DataFrame:
         """Read a table, or only the rows of one run."""
@@ -73,15 +73,22 @@ class Results:
         if name not in TABLES["all"]:
             raise InputError(f"there is no table '{name}'. {suggest(name, TABLES['all'])}")
         if name not in self.tables:
-            raise InputError(
-                f"the {name} table was not kept (keep: runs). Replay a run to see it in full."
-            )
-        if self.folder and mismatch(self.manifest, read_manifest(self.folder)):
+            why = "was not kept (keep: runs)"
+            if self.manifest["keep"] == "all":
+                why = (
+                    f"is newer than these results ({PROGRAM} {self.manifest['versions'][PROGRAM]})"
+                )
+            raise InputError(f"the {name} table {why}. Replay a run to see it in full.")
+        if self.folder and self._is_stale(read_manifest(self.folder)):
             raise InputError(f"{self.folder}: has been overwritten since. Load it again.")
         for chunk in self._chunks:
             if run is None or run in (chunk.runs if isinstance(chunk, Block) else chunk):
                 part = self._part(chunk, name)
                 yield part if run is None else part.filter(pc.equal(part["run"], run))
+
+    def _is_stale(self, stored: Mapping[str, Any]) -> bool:
+        releases = {one["versions"][PROGRAM] for one in (self.manifest, stored)}
+        return len(releases) > 1 or bool(mismatch(self.manifest, stored))
 
     def _part(self, chunk: range | Block, name: str) -> pa.Table:
         if isinstance(chunk, Block):
@@ -102,5 +109,6 @@ def load_results(folder: str | Path) -> Results:
 def results_so_far(model: PathfinderModel, scenario: Scenario) -> Results:
     """Return the tables of a model in mid-run, with enough of a manifest to draw them."""
     case = Case(SOLE_VARIANT, {}, plugin_name(scenario.atc.policy), scenario.seed, model.setup)
-    manifest = {"keep": "all", "scenario": {"name": scenario.name}} | time_and_places([model.setup])
+    manifest = {"keep": "all", "tables": TABLES["all"], "scenario": {"name": scenario.name}}
+    manifest |= time_and_places([model.setup])
     return Results(manifest, None, 1, [to_block([Job(0, 0, case)], [outcome_of(model)], "all")])

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from ...errors import InputError, InputWarning
 from ..batch.work import Block
 from .folder import CHUNKS, MANIFEST, REPORT, chunk_path, read_manifest, stored_chunks
-from .manifest import Manifest, mismatch
+from .manifest import PROGRAM, Manifest, mismatch
 
 _LOCK = ".lock"
 _SCRATCH = ".unfinished"
@@ -36,6 +36,12 @@ def reusable_chunks(folder: Path, manifest: Manifest, overwrite: bool) -> list[r
             return []
     old = read_manifest(folder)
     chunks = [] if overwrite else stored_chunks(folder)
+    if chunks and (was := old["versions"][PROGRAM]) != (now := manifest["versions"][PROGRAM]):
+        raise InputError(
+            f"{folder}: holds runs of {PROGRAM} {was}, which those of {now} must not join. They"
+            " still open, report and replay. Name another folder, or pass --overwrite to replace"
+            " them."
+        )
     if chunks and (why := mismatch(old, manifest)):
         raise InputError(
             f"{folder}: holds the results of something else: {why}."
