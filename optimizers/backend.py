@@ -2,7 +2,9 @@
 
 import math
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from typing import Any
 
 import highspy
 import pyomo.environ as pyo
@@ -64,25 +66,15 @@ class Solver:
         """Return the best sequence found and the solver's bound, which may be infinite."""
         model.overspent = pyo.ConstraintList()
         while True:
-            offers, bound = self._run(model)
+            offers, bound = self._best(model)
             spent = sum(problem.cost[problem.flights.index(flight), k] for flight, k in offers)
             if spent <= problem.allowance:
                 return [flight for flight, _ in offers], bound * model.unit
             # The solver's tolerance let it pass the budget by a hair.
             model.overspent.add(sum(model.offer[offer] for offer in offers) <= len(offers) - 1)
 
-    def _run(self, model: Model) -> tuple[list[tuple[str, int]], float]:
-        if self.name == "highs":
-            # HiGHS refuses to run on one thread while an earlier caller's pool of more is alive.
-            highspy.Highs.resetGlobalScheduler(True)
-        try:
-            results = self._engine.solve(
-                model, load_solutions=False, timelimit=self._time_limit_s, options=self._options
-            )
-        except (PyomoException, ApplicationError, LookupError, ValueError) as error:
-            raise InputError(
-                f"the solver '{self.name}' refused this model or its options: {error}"
-            ) from error
+    def _best(self, model: Model) -> tuple[list[tuple[str, int]], float]:
+        results = self._run(model)
         ending = results.solver.termination_condition
         if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):
             raise InputError("no sequence meets the constraints added to the model; relax one.")
@@ -92,6 +84,7 @@ class Solver:
                 "Check its options, or use the sequencer 'exact'."
             )
         if not len(results.solution):
+            self._require_empty_allowed(model)
             return [], math.inf
         results.solver.status = SolverStatus.ok  # or Pyomo logs a warning at a limit
         model.solutions.load_from(results)
@@ -102,6 +95,37 @@ class Solver:
         if bound is None or not found - 1e-6 <= bound < math.inf:  # not every solver reports one
             bound = found if ending == Ending.optimal else math.inf
         return offers, bound
+
+    def _require_empty_allowed(self, model: Model) -> None:
+        """Added constraints may forbid making no offer. They can have variables of their own."""
+        model.no_offers = pyo.Constraint(expr=sum(model.filled.values()) == 0)
+        unlimited = Solver(self.name, None, {})
+        if unlimited._run(model).solver.termination_condition != Ending.optimal:
+            raise InputError(
+                f"the solver '{self.name}' reached its limit before it found a sequence that meets"
+                " the constraints added to the model. Raise the limit."
+            )
+
+    def _run(self, model: Model) -> Any:
+        try:
+            with _own_thread_pool() if "highs" in self.name else nullcontext():
+                return self._engine.solve(
+                    model, load_solutions=False, timelimit=self._time_limit_s, options=self._options
+                )
+        except (PyomoException, ApplicationError, LookupError, ValueError) as error:
+            raise InputError(
+                f"the solver '{self.name}' refused this model or its options: {error}"
+            ) from error
+
+
+@contextmanager
+def _own_thread_pool() -> Iterator[None]:
+    """HiGHS keeps the pool of its first run, and then refuses any other number of threads."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _check_options(name: str, options: Mapping[str, object]) -> None:

@@ -1,6 +1,7 @@
 """Sequencers that hand a Pyomo model to a solver. Pyomo is imported only when one is used."""
 
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,6 +16,10 @@ GAP = 1e-6
 
 # On a nonconvex model, other solvers (Bonmin is one) say "optimal" of a local optimum.
 GLOBAL_SOLVERS = ("scip", "baron", "couenne", "gurobi")
+
+# Pyomo takes over the process's standard output while a solver runs. Two threads that do so at
+# once wait on each other's pipes for ever.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class _PyomoSequencer(ABC):
         """Return the Pyomo model. Override this to add constraints on `offer[flight, position]`."""
 
     def solve(self, problem: OfferProblem) -> Solution:
+        with _ONE_AT_A_TIME:
+            return self._solve(problem)
+
+    def _solve(self, problem: OfferProblem) -> Solution:
         from . import backend
 
         solver = backend.Solver(self.solver, self.time_limit_s, self.solver_options)

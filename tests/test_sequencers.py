@@ -262,14 +262,59 @@ def test_missing_scip_says_what_to_install(monkeypatch):
         MinlpSequencer().solve(problem_of(0.5, np.ones((2, 2)), 2))
 
 
-def test_milp_runs_after_highs_was_used_with_more_threads():
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+def test_milp_and_the_users_own_highs_take_turns_with_different_threads(solver):
+    def run_own():
+        own = highspy.Highs()
+        own.silent()
+        own.setOptionValue("threads", 2)
+        own.addVar(0, 1)
+        return own.run()
+
     highspy.Highs.resetGlobalScheduler(True)
-    earlier = highspy.Highs()
-    earlier.silent()
-    earlier.setOptionValue("threads", 2)
-    earlier.addVar(0, 1)
-    assert earlier.run() == highspy.HighsStatus.kOk
-    assert MilpSequencer().solve(problem_of(0.5, np.ones((2, 2)), 2)).objective == 0.75
+    assert run_own() == highspy.HighsStatus.kOk
+    sequencer = MilpSequencer(solver, solver_options={"threads": 1})
+    assert sequencer.solve(problem_of(0.5, np.ones((2, 2)), 2)).objective == 0.75
+    assert run_own() == highspy.HighsStatus.kOk
+
+
+THREADS = """
+from concurrent.futures import ThreadPoolExecutor
+from pathfinder_sim.optimizers.problem import OfferProblem
+from pathfinder_sim.optimizers.solvers import MilpSequencer
+
+problems = [OfferProblem(["A", "B"], [[0.5] * 2] * 2, [[4 * n] * 2] * 2, 2) for n in range(12)]
+with ThreadPoolExecutor(4) as threads:
+    print([one.objective for one in threads.map(MilpSequencer().solve, problems)])
+"""
+
+
+def test_threads_can_share_a_solver():
+    # In a process of its own, because a failure would hang, and take standard output with it.
+    done = subprocess.run([sys.executable, "-c", THREADS], capture_output=True, timeout=600)
+    assert json.loads(done.stdout) == [3 * n for n in range(12)]
+
+
+@pytest.mark.parametrize("kind", [MilpSequencer, pytest.param(MinlpSequencer, marks=needs_scip)])
+@pytest.mark.parametrize(
+    "demand",
+    [
+        lambda model: model.add_component("ask", pyo.Constraint(expr=model.filled[2] == 1)),
+        lambda model: model.offer["F3", 0].fix(1),
+    ],
+    ids=["constraint", "fixed"],
+)
+def test_a_limit_never_gives_an_empty_sequence_that_is_forbidden(kind, demand):
+    class Demanding(kind):
+        def model(self, problem):
+            demand(model := super().model(problem))
+            return model
+
+    problem = problem_of(0.3, np.random.default_rng(3).uniform(size=(12, 8)), 8)
+    no_time = {"time_limit": 0.0} if kind is MilpSequencer else {"limits/time": 0}
+    assert kind(solver_options=no_time).solve(problem).sequence == ()
+    with pytest.raises(InputError, match="reached its limit before it found a sequence"):
+        Demanding(solver_options=no_time).solve(problem)
 
 
 def test_impossible_constraints_are_reported():
