@@ -6,6 +6,7 @@ Command modules import the library inside their function, so that `--help` answe
 import importlib
 import io
 import sys
+import traceback
 import warnings
 
 import typer
@@ -18,10 +19,15 @@ COMMANDS = (
     *("markov", "worst-case", "validate", "paper"),
 )
 
+TRACEBACK = "--traceback"
+"""Every command takes it, in any place, so `main` reads it before they do."""
+_EPILOG = f"With {TRACEBACK}, an error also shows the calls that led to it, as in a plug-in."
+
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Simulate pathfinder flights that reopen storm-closed departure fixes.",
+        epilog=_EPILOG,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -29,12 +35,15 @@ def build_app() -> typer.Typer:
     )
     for name in COMMANDS:
         module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
-        app.command(name)(module.command)
+        app.command(name, epilog=_EPILOG)(module.command)
     return app
 
 
 def main(args: list[str] | None = None) -> None:
-    """Run one command. Bad input exits 2 with one message and no traceback."""
+    """Run one command. Bad input exits 2 with one message and, unless asked, no traceback."""
+    given = sys.argv[1:] if args is None else args
+    if in_full := TRACEBACK in given:
+        args = [arg for arg in given if arg != TRACEBACK]
     _write_any_letter()
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
@@ -44,8 +53,18 @@ def main(args: list[str] | None = None) -> None:
         try:
             build_app()(args, prog_name="pathfinder-sim")
         except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
+            _explain(error, in_full)
             sys.exit(2)
+
+
+def _explain(error: InputError, in_full: bool) -> None:
+    cause: BaseException = error
+    while isinstance(cause, InputError) and cause.__cause__:
+        cause = cause.__cause__
+    if in_full:
+        traceback.print_exception(cause)
+    more = "" if in_full or isinstance(cause, InputError) else f" [{TRACEBACK} shows more]"
+    print(f"error: {error}{more}", file=sys.stderr)
 
 
 def _write_any_letter() -> None:

@@ -1,25 +1,36 @@
 """Real processes: the tables are the same whoever makes them, and whatever befalls the makers."""
 
+import importlib
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
 
 import pathfinder_sim as ps
 from pathfinder_sim.scenarios.batch import cluster
+from pathfinder_sim.scenarios.batch.own_code import own_modules, pack
+
+PATIENCE_S = 900
+"""Only a hang waits this long, however busy the machine."""
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 PLUGIN = """
-import os, signal, time
+import functools, os, signal, time
 from pathlib import Path
 from pathfinder_sim import OfferPlan
 from worker_test_limits import most
+
+@functools.cache
+def depth(n):
+    return n and 1 + depth(n - 1)
 
 class Front:
     def plan(self, selection):
@@ -30,11 +41,38 @@ class Front:
         if (fuse := os.environ.get("DIE_ONCE")) and not os.path.exists(fuse):
             Path(fuse).touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        return OfferPlan([one.flight for one in selection.candidates][: most()])
+        return OfferPlan([one.flight for one in selection.candidates][: depth(most())])
 
 class Deadly:
     def plan(self, selection):
         os._exit(1)
+"""
+DECORATED = """
+import functools
+
+@functools.cache
+def fibonacci(n):
+    return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
+
+@functools.singledispatch
+def leaves(tree):
+    return 1
+
+@leaves.register
+def _(tree: list):
+    return sum(map(leaves, tree))
+
+class Thing:
+    @functools.cached_property
+    def seven(self):
+        return 7
+
+    @functools.lru_cache(maxsize=2)
+    def twice(self, number):
+        return 2 * number
+
+    def answers(self):
+        return fibonacci(10), leaves([1, [2, 3]]), self.seven, self.twice(4)
 """
 SCRIPT = """
 import pathfinder_sim as ps
@@ -49,7 +87,7 @@ KEYS = {"variants": {"wait": {"atc.policy": "wait"}, "own": {"atc.policy": "own:
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("own.py").write_text(PLUGIN)
-    Path("worker_test_limits.py").write_text("def most():\n    return 3\n")
+    Path("worker_test_limits.py").write_text("import functools\nmost = functools.cache(lambda: 3)")
     yield ps.load_scenario("jfk-paper", KEYS)
     sys.modules.pop("worker_test_limits", None)
 
@@ -59,7 +97,7 @@ def same(one, other):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE_S
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -95,7 +133,7 @@ def test_a_stopped_script_leaves_no_worker_and_resumes(study, tmp_path, ending):
             wait_until(lambda: len(list(pids.iterdir())) == 2 and any(Path("out").glob("chunks/*")))
             workers = [psutil.Process(int(path.name)) for path in pids.iterdir()]
             driver.send_signal(getattr(signal, ending))
-            driver.wait(120)
+            driver.wait(PATIENCE_S)
         finally:
             driver.kill()
 
@@ -113,24 +151,56 @@ def test_a_stopped_script_leaves_no_worker_and_resumes(study, tmp_path, ending):
     assert same(resumed, ps.run(study, replications=replications, workers=1))
 
 
-def test_a_dask_cluster_matches_one_worker_without_the_plugins_files(study):
+def test_helpers_made_by_functools_reach_a_worker(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "decorated.py").write_text(DECORATED)
+    thing = importlib.import_module("decorated").Thing()
+    packed = pack(thing, own_modules(thing))
+    del sys.modules["decorated"]
+    (tmp_path / "decorated.py").unlink()
+    assert pickle.loads(packed).answers() == (55, 3, 7, 8)
+
+
+@contextmanager
+def dask_cluster():
+    """Processes that are ended outright. `LocalCluster` gives its own only seconds to stop."""
     distributed = pytest.importorskip("distributed")
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", "scheduler.json"]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--no-nanny", "--nthreads", "1"]] * 2]
+    with ExitStack() as stack:
+        for command in commands:
+            process = subprocess.Popen([sys.executable, "-P", "-m", "dask", *command, *local])
+            stack.enter_context(process)
+            stack.callback(process.kill)
+        wait_until(Path("scheduler.json").exists)
+        client = distributed.Client(scheduler_file="scheduler.json", timeout=PATIENCE_S)
+        stack.enter_context(client).wait_for_workers(2, timeout=PATIENCE_S)
+        yield client
+
+
+def test_a_dask_cluster_matches_one_worker_and_must_have_the_same_python(study, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_S", PATIENCE_S)
     expected = ps.run(study, replications=10, workers=1)
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        scheduler_port=0,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address=None,
-    ) as local:
+    with dask_cluster() as client:
         Path("away").mkdir()
         for name in ("own.py", "worker_test_limits.py"):
             Path(name).rename(Path("away", name))
         del sys.modules["worker_test_limits"]
         moved = ps.load_scenario(study, {"variants.own.atc.policy": "away/own.py:Front"})
-        assert same(ps.run(moved, replications=10, scheduler=local.scheduler_address), expected)
+        address = client.scheduler.address
+        assert same(ps.run(moved, replications=10, scheduler=address), expected)
+
+        client.run(exec, "import platform; platform.python_version = lambda: '3.99.1'", {})
+        with pytest.raises(ps.InputError, match=r"has pathfinder-sim \S+ on Python 3.99. It needs"):
+            ps.run(moved, replications=10, scheduler=address)
+
+
+def test_a_dask_worker_that_joins_late_is_checked_too(monkeypatch):
+    task = pickle.dumps(cluster._Call(b"never opened"))
+    monkeypatch.setattr(cluster, "_OURS", "another Python")
+    with pytest.raises(ps.InputError, match="a worker has another Python, and needs pathfinder"):
+        pickle.loads(task)
 
 
 def test_a_scheduler_that_does_not_answer(study, monkeypatch):

@@ -1,16 +1,30 @@
 """Workers on a Dask cluster. They share no disk with the driver, which does all the writing."""
 
 import pickle
+import pkgutil
+import platform
 import warnings
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from ... import __version__
+from ...agents.guard import PACKAGE
 from ...errors import InputError, InputWarning
 from .work import Block, run_parcel
 
-_CONNECT_S = 10
+_CONNECT_S = 30
+
+
+def _edition(release: str, python: str) -> str:
+    """Name what a worker must share with the driver.
+
+    Plug-ins travel as bytecode, which means something else to another minor version of Python.
+    """
+    return f"pathfinder-sim {release} on Python {'.'.join(python.split('.')[:2])}"
+
+
+_OURS = _edition(__version__, platform.python_version())
 
 
 class _Call:
@@ -24,7 +38,14 @@ class _Call:
         self._parcel = parcel
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return run_parcel, (self._parcel,)
+        return _run_if_alike, (self._parcel, _OURS)
+
+
+def _run_if_alike(parcel: bytes, drivers: str) -> Block:
+    """A worker that joins while a batch runs has missed the check at its start."""
+    if drivers != _OURS:
+        raise InputError(f"a worker has {_OURS}, and needs {drivers}")
+    return run_parcel(parcel)
 
 
 class Cluster:
@@ -80,16 +101,23 @@ class Cluster:
         if not self._client.nthreads():
             warnings.warn(f"{self._address} has no workers yet; waiting.", InputWarning, 1)
             self._client.wait_for_workers(1)
-        found = self._client.run(version, "pathfinder-sim", on_error="return")
-        for worker, theirs in found.items():
-            if not isinstance(theirs, str | PackageNotFoundError):
-                raise self._lost(f"the worker {worker} does not answer: {theirs!r}")
-            if theirs != __version__:
-                has = f"version {theirs}" if isinstance(theirs, str) else "no copy"
-                raise InputError(
-                    f"the worker {worker} has {has} of pathfinder-sim. Install {__version__} there."
-                )
-        return len(found)
+        # The package's own word is asked for: the metadata of an editable install goes stale.
+        releases = self._ask(pkgutil.resolve_name, f"{PACKAGE}:__version__")
+        for worker, python in self._ask(platform.python_version).items():
+            release = releases.get(worker, __version__)
+            if isinstance(release, ImportError):
+                has = "no copy of pathfinder-sim"
+            elif isinstance(release, str) and isinstance(python, str):
+                has = _edition(release, python)
+            else:
+                raise self._lost(f"the worker {worker} does not answer: {release!r}, {python!r}")
+            if has != _OURS:
+                raise InputError(f"the worker {worker} has {has}. It needs {_OURS}.")
+        return len(releases)
+
+    def _ask(self, function: Callable[..., object], *args: object) -> dict[str, object]:
+        """Return each worker's answer, or its error."""
+        return dict(self._client.run(function, *args, on_error="return"))
 
     def _lost(self, why: str) -> InputError:
         return InputError(

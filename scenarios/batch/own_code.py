@@ -1,9 +1,11 @@
 """A user's own code: what it consists of, and how it reaches workers that lack its files."""
 
+import functools
 import hashlib
+import io
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -49,15 +51,47 @@ def pack(thing: object, modules: Iterable[ModuleType]) -> bytes:
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(thing))
+        _Pickler(packed := io.BytesIO()).dump(thing)
+        return packed.getvalue()
     except Exception as error:
         raise InputError(
-            f"a plug-in cannot be sent to the workers ({error}). Have it open files and"
-            " connections inside its methods, or run with one worker."
+            f"a plug-in holds something that cannot be sent to the workers ({error}). Have it make"
+            " that inside its methods, or run with one worker."
         ) from error
     finally:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Also sends what the decorators of `functools` make, by applying them again on arrival.
+
+    They hold locks and weak references, or go by a name that a worker cannot import.
+    """
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, functools.cached_property):
+            return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
+        if isinstance(thing, functools._lru_cache_wrapper) and _is_own(thing.__module__):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if _dispatches(thing) and _is_own(thing.__module__):
+            return _dispatcher, (dict(thing.registry),)
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> object:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _dispatches(thing: object) -> bool:
+    return isinstance(thing, FunctionType) and {"dispatch", "registry"} <= vars(thing).keys()
+
+
+def _dispatcher(registry: dict[type, Callable[..., Any]]) -> object:
+    dispatcher = functools.singledispatch(registry[object])
+    for kind, function in registry.items():
+        dispatcher.register(kind, function)
+    return dispatcher
 
 
 def _walk(thing: object) -> Iterator[object]:
