@@ -28,9 +28,13 @@ def command(
     demand: Annotated[
         float | None, Option(help="Mean arrivals a period. Needs --capacity.")
     ] = None,
+    persistence: Annotated[
+        float, Option(help="Chance that a period repeats the weather of the one before.")
+    ] = 0.0,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Solve the four-state chain of a fix, and its queue."""
     from ..analysis.closed_forms import markov
 
-    print_summary(markov(p_good, p_accept, p_success, capacity, demand), LABELS, as_json)
+    summary = markov(p_good, p_accept, p_success, capacity, demand, persistence)
+    print_summary(summary, LABELS, as_json)

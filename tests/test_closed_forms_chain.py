@@ -17,17 +17,30 @@ EXAMPLE = ("--p-good", 0.7, "--p-accept", 0.5, "--p-success", 0.9)
 CORNERS = list(itertools.product([0, 0.4, 1], repeat=3))
 
 
-def truncated_queue(g, a, s, capacity, demand, longest):
+def lasting_moves(g, a, s, persistence):
+    """Spell out the chain on (state, report, truth). Each move reads the sky that it enters."""
+    skies = list(itertools.product((0, 1), repeat=2))
+    fresh = np.array([(1 - g, g)[good] * (1 - s, s)[clear] for good, clear in skies])
+    weather = persistence * np.eye(4) + (1 - persistence) * fresh
+    moves = np.zeros((4, 4, 4, 4))
+    for sky, (good, clear) in enumerate(skies):
+        steps = [(0, good, 1), (1, 1, 1 - a), (1, 2, a), (2, 3 * clear, 1), (3, 3 * good, 1)]
+        for left, entered, chance in steps:
+            moves[left, :, entered, sky] += chance * weather[:, sky]
+    return moves.reshape(16, 16)
+
+
+def truncated_queue(moves, capacity, demand, longest):
     """Solve the joint chain of queue length and state, cut off at `longest` flights."""
     lengths = np.arange(longest)
     joins = np.arange(int(demand + 10 * demand**0.5 + 12))
     arrive = sparse.diags(poisson.pmf(joins, demand), joins, shape=(longest, longest)).tocsr()
     served = arrive[np.maximum(lengths - capacity, 0)]
-    moves, is_open = cf.transition_matrix(g, a, s), np.array([[0], [0], [0], [1]])
+    is_open = np.repeat([0, 0, 0, 1], len(moves) // 4)[:, None]
     step = sparse.kron(arrive, moves * (1 - is_open)) + sparse.kron(served, moves * is_open)
-    balance = (sparse.identity(4 * longest) - step).T.tocsc()
+    balance = (sparse.identity(len(moves) * longest) - step).T.tocsc()
     rest = spsolve(balance[1:, 1:], -balance[1:, 0].toarray(), permc_spec="NATURAL")
-    mass = np.append(1, rest).reshape(longest, 4).sum(axis=1)
+    mass = np.append(1, rest).reshape(longest, -1).sum(axis=1)
     return mass @ lengths / mass.sum()
 
 
@@ -101,7 +114,7 @@ def test_the_boundary_is_where_service_meets_demand():
 )
 def test_exact_queue_matches_a_truncated_chain(g, a, s, capacity, load, longest):
     demand = load * float(cf.service_rate(g, a, s, capacity))
-    expected = truncated_queue(g, a, s, capacity, demand, longest)
+    expected = truncated_queue(cf.transition_matrix(g, a, s), capacity, demand, longest)
     assert cf.queue_exact(g, a, s, capacity, demand) == approx(expected, rel=1e-6)
 
 
@@ -141,6 +154,62 @@ def test_demand_at_or_past_the_service_rate_is_unstable(demand):
     assert cf.queue_exact(0.5, 1, 1, 6, demand) == cf.queue_mm1(2, demand) == np.inf
 
 
+def test_lasting_weather_by_hand():
+    # Flights always accept and get through, and the report changes with chance 1/4. Two periods
+    # after a good report the fix opens, and one later the report is good with chance 9/16. So an
+    # open spell lasts 1 + (9/16) 4 periods, a closed one 4, and the reopening 2.
+    result = cf.markov(0.5, 1, 1, persistence=0.5)
+    assert result.pi == approx(np.array([4, 1, 1, 3.25]) / 9.25)
+    assert result.reopen_periods == approx(6)
+    assert result.transition_matrix[3] == approx([1 / 3.25, 0, 0, 2.25 / 3.25])
+
+
+@pytest.mark.parametrize(
+    ("point", "capacity", "load", "persistence", "longest"),
+    [
+        ((0.7, 0.5, 0.9), 6, 0.4, 0.5, 300),
+        ((0.6, 0.9, 0.5), 2, 0.8, 0.8, 1200),
+        ((0.9, 0.2, 0.7), 1, 0.5, 0.97, 1200),
+    ],
+)
+def test_lasting_weather_matches_a_truncated_chain(point, capacity, load, persistence, longest):
+    moves = lasting_moves(*point, persistence)
+    pi = np.linalg.matrix_power(moves, 2**14)[0].reshape(4, 4).sum(axis=1)
+    demand = load * capacity * pi[3]
+    result = cf.markov(*point, capacity, demand, persistence)
+    assert result.pi == approx(pi) and pi @ result.transition_matrix == approx(pi)
+    assert result.queue_exact == approx(truncated_queue(moves, capacity, demand, longest), rel=1e-6)
+    at_boundary = cf.markov(result.p_good_boundary, *point[1:], capacity, persistence=persistence)
+    assert at_boundary.service_rate == approx(demand)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("demand", [0, 0.1, 7])
+def test_a_vanishing_persistence_gives_the_papers_figures(demand):
+    for point in [*CORNERS, (0.7, 0.5, 0.9)]:
+        fresh, lasting = (vars(cf.markov(*point, 2, demand, one)) for one in (0, 1e-13))
+        assert len(lasting.pop("notes")) == len(fresh["notes"]), point
+        for key, value in lasting.items():
+            found, expected = (np.array(one, dtype=float) for one in (value, fresh[key]))
+            assert found == approx(expected, abs=1e-9, nan_ok=True), (point, key)
+
+
+def test_lasting_weather_near_full_load_and_out_of_reach():
+    demand = 0.9999 * float(cf.service_rate(0.7, 0.5, 0.9, 2))
+    expected = cf.queue_exact(0.7, 0.5, 0.9, 2, demand)
+    assert cf.markov(0.7, 0.5, 0.9, 2, demand, 1e-15).queue_exact == approx(expected, rel=1e-6)
+    for point in [(0.7, 0.5, 0.9, 51, 1), (0.7, 1e-200, 0.9, 2, 1e-201)]:
+        result = cf.markov(*point, persistence=0.5)
+        assert result.stable and result.queue_exact is None and "at most 50" in result.notes[0]
+
+
+def test_persistence_keeps_the_keys(cli):
+    flags = ("markov", *EXAMPLE, "--capacity", 2, "--demand", 0.3, "--json")
+    fresh, lasting = (json.loads(cli(*flags, *more).out) for more in ((), ("--persistence", 0.5)))
+    assert fresh.keys() == lasting.keys()
+    assert lasting["queue_exact"] == cf.markov(0.7, 0.5, 0.9, 2, 0.3, 0.5).queue_exact
+
+
 def test_text_output(cli):
     code, out, _ = cli("markov", *EXAMPLE, "--capacity", 6)
     assert code == 0 and "0.403846" in out and "2.42308" in out and "queue" not in out
@@ -152,6 +221,8 @@ def test_text_output(cli):
         (("--p-good", 70), "p_good must be from 0 to 1"),
         (("--p-accept", "nan"), "p_accept must be from 0 to 1"),
         (("--demand", 1), "demand needs a capacity"),
+        (("--persistence", 1), "persistence must be below 1"),
+        (("--persistence", -0.1), "persistence must be from 0 to 1"),
         (("--capacity", 0), "capacity must be from 1"),
         (("--capacity", 6, "--demand", -1), "demand must be from 0"),
     ],

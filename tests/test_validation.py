@@ -10,9 +10,11 @@ from pathfinder_sim import Assessment, InputError, validate
 from pathfinder_sim.agents.atc.agent import AtcAgent
 from pathfinder_sim.agents.flight import behaviour
 from pathfinder_sim.agents.flight.population import Population
+from pathfinder_sim.agents.weather.bernoulli import BernoulliWeather
 from pathfinder_sim.analysis import closed_forms
 from pathfinder_sim.analysis.validation import measure_markov, measure_w, storms, verdicts
-from pathfinder_sim.analysis.validation.points import load_points
+from pathfinder_sim.analysis.validation.chain import ChainExperiment
+from pathfinder_sim.analysis.validation.points import MarkovPoint, load_points
 from pathfinder_sim.environment.settings import RunwaySettings
 from pathfinder_sim.optimizers.problem import OfferProblem
 
@@ -20,6 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error::pathfinder_sim.errors.InputWarni
 
 CHAIN = {"p_good": 0.6, "p_accept": 0.9, "p_success": 0.85}
 QUEUE = {"markov": CHAIN | {"capacity": 2, "demand": 0.3}}
+FICKLE = {"p_good": 0.6, "p_accept": 0.9, "p_success": 0.6}
+LASTING = {"markov": FICKLE | {"capacity": 2, "demand": 0.1, "persistence": 0.6}}
 PAIR = {"n": 2, "u_plus": 2, "u_minus": -2, "beta": 1}
 SELFLESS = {"selfishness": 0, "gamma": 2.5, "risk": 0.5}
 SHARED_NOISE = {"worst_case": PAIR | {"noise": "rademacher", "theta": 4, "alpha": 0.2}}
@@ -45,6 +49,33 @@ def test_the_chain_and_its_queue_match():
     assert rows.loc["queue", "mm1"] < rows.loc["queue", "low"]
 
 
+def test_lasting_weather_matches():
+    rows = quick(LASTING)
+    assert set(rows["verdict"]) == {"pass"}
+    assert rows.loc["pi_open", "low"] > closed_forms.steady_state(**FICKLE)[3]
+
+
+def test_each_move_reads_the_weather_of_the_period_that_it_enters(monkeypatch):
+    """Reading the period before would move π by 0.001, which no interval could show."""
+    outcomes = []
+    monkeypatch.setattr(ChainExperiment, "_count_states", lambda _, one: outcomes.append(one) or {})
+    next(ChainExperiment(MarkovPoint(**FICKLE, persistence=0.3)).replicate("logit", 0, range(1)))
+    (outcome,) = outcomes
+
+    def by_period(changes):
+        times_min, values = zip(*changes, strict=True)
+        return np.array(values)[np.searchsorted(times_min, range(500), side="right") - 1]
+
+    state = by_period((one.time_min, one.state) for one in outcome.fixes)
+    passable = by_period((one.time_min, one.passable) for one in outcome.weather)[1:]
+    reports = [one for one in outcome.messages if one.kind == "report"]
+    good = by_period((one.received_min, one.detail == "good") for one in reports)[1:]
+    for left, reads in (("closed", good), ("pathfinding", passable), ("open", good)):
+        moves = state[:-1] == left
+        assert set(reads[moves]) == {True, False}
+        assert ((state[1:] != "closed") == reads)[moves].all()
+
+
 def test_an_overloaded_queue_grows_as_predicted():
     rows = quick({"markov": CHAIN | {"capacity": 1, "demand": 0.7}})
     assert set(rows["verdict"]) == {"pass"}
@@ -63,8 +94,9 @@ def test_the_bundled_points_cover_every_case():
     points = load_points(None)
     cases = {(one.selfishness < 1, one.noise) for one in points.worst_case}
     assert cases == {(False, None), (True, None), (False, "gaussian"), (False, "rademacher")}
-    stable = {closed_forms.markov(**dict(list(one)[:5])).stable for one in points.markov}
+    stable = {closed_forms.markov(**dict(one)).stable for one in points.markov}
     assert stable == {True, False}
+    assert {one.persistence > 0 for one in points.markov} == {True, False}
 
 
 @pytest.mark.parametrize("factor", [0.75, 1.25])
@@ -83,6 +115,16 @@ def test_fails_when_noise_is_drawn_for_each_flight(monkeypatch):
 def test_fails_when_a_failed_probe_opens_the_fix(monkeypatch):
     monkeypatch.setattr(AtcAgent, "_on_failure", AtcAgent._on_success)
     assert {"pathfinding_to_open", "pi_open"} <= mismatches(quick({"markov": CHAIN}))
+
+
+def test_fails_when_the_weather_does_not_last(monkeypatch):
+    changes = BernoulliWeather.changes
+    monkeypatch.setattr(
+        BernoulliWeather,
+        "changes",
+        lambda self, sky: changes(self.model_copy(update={"persistence": 0}), sky),
+    )
+    assert {"pi_open", "closed_to_selecting", "open_to_open", "queue"} <= mismatches(quick(LASTING))
 
 
 @pytest.mark.parametrize("slots", [1, 3])
@@ -173,6 +215,7 @@ def test_the_command_fails_a_behaviour_from_a_file(cli, points_file, tmp_path):
         ({"markov": CHAIN | {"demand": 1}}, {}, "both capacity and demand"),
         ({"markov": CHAIN | {"capacity": 1, "demand": 0.36}}, {}, "periods to settle"),
         ({"markov": CHAIN | {"p_good": 0, "p_accept": 0}}, {}, "periods to settle"),
+        ({"markov": LASTING["markov"] | {"capacity": 51}}, {}, "at most 50"),
         ({"worst_case": PAIR}, {}, "give alpha"),
         ({"worst_case": PAIR | {"alpha": 1, "theta": 1}}, {}, "kind of noise"),
         ({"worst_case": PAIR | {"delta": 0.99}}, {}, "never fails"),
@@ -197,28 +240,12 @@ def test_a_point_can_be_measured_alone():
     assert measure_markov(**CHAIN | {"p_good": 1})["pi_open"].estimate == 1
 
 
-def exact_availability(g, a, s, persistence):
-    """Solve the chain on (state, report, truth), which stays Markov when the weather persists."""
-    skies = list(itertools.product((0, 1), repeat=2))
-    fresh = np.array([(1 - g, g)[good] * (1 - s, s)[clear] for good, clear in skies])
-    weather = persistence * np.eye(4) + (1 - persistence) * fresh
-    moves = np.zeros((4, 4, 4, 4))
-    for sky, (good, clear) in enumerate(skies):
-        steps = [(0, good, 1), (1, 1, 1 - a), (1, 2, a), (2, 3 * clear, 1), (3, 3 * good, 1)]
-        for left, entered, chance in steps:
-            moves[left, :, entered, sky] += chance * weather[:, sky]
-    return np.linalg.matrix_power(moves.reshape(16, 16), 4096)[0, 12:].sum()
-
-
-def test_the_storm_study_agrees_with_the_larger_chain(cli, tmp_path, monkeypatch):
+def test_the_storm_study_agrees_with_the_lasting_chain(cli, tmp_path, monkeypatch):
     study = storms.storm_study([2], demand=0.3, periods=1)
     rows = study.set_index("quantity")
     availability = rows.loc["availability"]
-    assert availability["theory"] == pytest.approx(exact_availability(0.7, 0.5, 0.9, 0))
-    assert availability["estimate"] == pytest.approx(
-        exact_availability(0.7, 0.5, 0.9, 0.5),
-        abs=2 * (availability["high"] - availability["estimate"]),
-    )
+    assert availability["theory"] == pytest.approx(2.1 / 5.2)
+    assert (abs(rows["estimate"] - rows["lasting"]) < rows["high"] - rows["low"]).all()
     assert availability["theory"] < availability["low"]
     assert rows.loc["wait_mm1_periods", "error"] < rows.loc["wait_exact_periods", "error"] < 0
 

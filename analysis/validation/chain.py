@@ -1,4 +1,4 @@
-"""One fix under the paper's weather, and the queue behind it."""
+"""One fix under the paper's weather, fresh or lasting, and the queue behind it."""
 
 import math
 from collections.abc import Iterator
@@ -54,12 +54,8 @@ class ChainExperiment:
     def warm_up(self) -> int:
         """The periods left out of each run: five relaxation times."""
         periods = 5 * self._relaxation_periods() / (1 - self.point.persistence)
-        longest = min(LONGEST_WARM_UP, int(MOST_WARM_UP_FLIGHTS / (self.point.demand or 1)))
-        if not periods <= longest:
-            raise InputError(
-                f"{self.point}: takes over {longest:,} periods to settle, if it ever does."
-                " Move demand away from the service rate, or the probabilities away from 0 and 1."
-            )
+        if not periods <= self._longest_warm_up:
+            raise self._too_slow()
         return math.ceil(periods)
 
     @property
@@ -71,8 +67,7 @@ class ChainExperiment:
         return (self.warm_up + self.size) * (1 + (self.point.demand or 0))
 
     def checks(self) -> list[Check]:
-        pi = closed_forms.steady_state(*self._chain)
-        matrix = closed_forms.transition_matrix(*self._chain)
+        pi, matrix = self._chain
         shares = {f"pi_{state}": share for state, share in zip(STATES, pi, strict=True)}
         shares |= {f"{STATES[i]}_to_{STATES[j]}": matrix[i, j] for i, j in MOVES if pi[i]}
         shares["other_moves"] = 0
@@ -91,18 +86,34 @@ class ChainExperiment:
             outcome = simulate(flying(setup, flights), seed, replication)
             yield self._count_states(outcome) | self._count_queue(outcome)
 
+    @cached_property
+    def _theory(self) -> closed_forms.MarkovSummary:
+        return closed_forms.markov(**self.point.model_dump())
+
     @property
-    def _chain(self) -> tuple[float, float, float]:
-        return self.point.p_good, self.point.p_accept, self.point.p_success
+    def _chain(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """π and P."""
+        if self._theory.pi is None:
+            raise self._too_slow()
+        return np.array(self._theory.pi), np.array(self._theory.transition_matrix)
 
     @property
     def _period_min(self) -> int:
         return self.point.capacity or 1
 
+    @property
+    def _longest_warm_up(self) -> int:
+        return min(LONGEST_WARM_UP, int(MOST_WARM_UP_FLIGHTS / (self.point.demand or 1)))
+
+    def _too_slow(self) -> InputError:
+        return InputError(
+            f"{self.point}: takes over {self._longest_warm_up:,} periods to settle, if it ever"
+            " does. Move demand away from the service rate, or the probabilities away from 0 and 1."
+        )
+
     def _relaxation_periods(self) -> float:
         """Add the chain's, from its spectral gap, to the queue's, 2σ² / drift² as a diffusion."""
-        matrix = closed_forms.transition_matrix(*self._chain)
-        pi = closed_forms.steady_state(*self._chain)
+        pi, matrix = self._chain
         gap = 1 - float(np.abs(np.linalg.eigvals(matrix - pi)).max())
         if gap < 1 / LONGEST_WARM_UP:
             return math.inf
@@ -115,13 +126,12 @@ class ChainExperiment:
         return float(1 / gap + 2 * variance / drift**2) if drift else math.inf
 
     def _queue_checks(self) -> list[Check]:
-        capacity, demand = self.point.capacity, self.point.demand
-        if capacity is None or demand is None:
+        rate, demand = self._theory.service_rate, self.point.demand
+        if rate is None or demand is None:
             return []
-        rate = float(closed_forms.service_rate(*self._chain, capacity))
         amounts = {"throughput": min(rate, demand)} if rate else {}
         if demand < rate:
-            amounts["queue"] = float(closed_forms.queue_exact(*self._chain, capacity, demand))
+            amounts["queue"] = self._theory.queue_exact or math.nan
         else:
             amounts["growth"] = demand - rate
         mm1 = {"queue": float(closed_forms.queue_mm1(rate, demand))}

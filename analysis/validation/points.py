@@ -34,7 +34,7 @@ class Point(Section):
 
 
 class MarkovPoint(Point):
-    """The arguments of `markov`, and the weather's `persistence`, which the paper takes as 0."""
+    """The arguments of `markov`."""
 
     p_good: Probability
     p_accept: Probability

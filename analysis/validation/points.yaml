@@ -4,6 +4,8 @@ markov:
   - {p_good: 0.5, p_accept: 0.6, p_success: 0.9, capacity: 6, demand: 0.3}
   # Past the stability boundary.
   - {p_good: 0.45, p_accept: 0.8, p_success: 0.95, capacity: 1, demand: 0.55}
+  # Weather that lasts.
+  - {p_good: 0.7, p_accept: 0.5, p_success: 0.9, capacity: 3, demand: 0.3, persistence: 0.5}
 worst_case:
   # The baseline. The first is the paper's example.
   - {n: 10, u_plus: 2, u_minus: -2, beta: 1, delta: 0.1}

@@ -1,6 +1,5 @@
-"""Where the chain stops holding: weather that lasts longer than a period."""
+"""Where the paper's chain stops holding: weather that lasts longer than a period."""
 
-import math
 from collections.abc import Iterable
 from numbers import Real
 
@@ -8,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ..closed_forms import service_rate, wait_exact, wait_mm1
+from ..closed_forms import markov
+from ..closed_forms.chain import OPEN
 from ..figures import style
 from .measures import measure_markov
 
@@ -26,8 +26,9 @@ def storm_study(
 ) -> pd.DataFrame:
     """Make spells of weather `stretches` times as long, and return the chain's error at each.
 
-    The share of good weather stays the same, and so does all that the chain predicts. There is a
-    row for each stretch and quantity. `error` is theory ÷ estimate − 1. Intervals are 95%.
+    The share of good weather stays the same, and so does `theory`, which assumes fresh weather.
+    `lasting` is the exact figure at that stretch. There is a row for each stretch and quantity.
+    `error` is theory ÷ estimate − 1. Intervals are 95%.
     """
     point = {
         "p_good": p_good,
@@ -39,46 +40,52 @@ def storm_study(
     stretches = list(stretches)
     if not stretches or not all(isinstance(one, Real) and 1 <= one <= 1e6 for one in stretches):
         raise InputError(f"stretches must be numbers of 1 or more, not {stretches!r:.60}.")
-    rate = float(service_rate(p_good, p_accept, p_success, capacity))
-    if math.isinf(wait := float(wait_exact(**point))):
+    paper = markov(p_good, p_accept, p_success, capacity, demand)
+    if not paper.stable:
+        rate = paper.service_rate or 0
         raise InputError(f"demand must be below the service rate, {rate:.6g}, to have a mean wait.")
-    mm1 = float(wait_mm1(rate, demand))
     rows = []
     for stretch in stretches:
-        measured = measure_markov(**point, persistence=1 - 1 / stretch, periods=periods, seed=seed)
-        if capacity * measured["pi_open"].low <= demand:
-            raise InputError(f"at stretch {stretch} the queue may be unstable. Lower the demand.")
-        waits = [queue / demand for queue in measured["queue"]]
+        persistence = 1 - 1 / stretch
+        lasting = markov(p_good, p_accept, p_success, capacity, demand, persistence)
+        if not lasting.stable:
+            raise InputError(f"at stretch {stretch} the queue is unstable. Lower the demand.")
+        assert paper.pi and lasting.pi
+        measured = measure_markov(**point, persistence=persistence, periods=periods, seed=seed)
+        waits = [*(queue / demand for queue in measured["queue"]), lasting.wait_exact_periods]
         storm = (stretch, stretch / p_good)
         rows += [
-            (*storm, "availability", rate / capacity, *measured["pi_open"]),
-            (*storm, "wait_exact_periods", wait, *waits),
-            (*storm, "wait_mm1_periods", mm1, *waits),
+            (*storm, "availability", paper.pi[OPEN], *measured["pi_open"], lasting.pi[OPEN]),
+            (*storm, "wait_exact_periods", paper.wait_exact_periods, *waits),
+            (*storm, "wait_mm1_periods", paper.wait_mm1_periods, *waits),
         ]
-    names = ["stretch", "storm_periods", "quantity", "theory", "estimate", "low", "high"]
+    names = ["stretch", "storm_periods", "quantity", "theory", "estimate", "low", "high", "lasting"]
     table = pd.DataFrame(rows, columns=names)
-    return table.assign(error=table["theory"] / table["estimate"] - 1)
+    table.insert(names.index("lasting"), "error", table["theory"] / table["estimate"] - 1)
+    return table.astype({"lasting": float})
 
 
 def storm_figure(study: pd.DataFrame) -> Figure:
-    """Plot the errors of `storm_study` against the length of a storm."""
+    """Plot the figures of `storm_study` against the length of a storm."""
     figure, (left, right) = style.new_figure(1, 2, size=(7.2, 3.0), sharex=True)
-    curves = (
-        (left, "availability", "π₃", style.BLUE, "o"),
-        (right, "wait_exact_periods", "Exact queue", style.BLUE, "o"),
-        (right, "wait_mm1_periods", "M/M/1", style.VERMILION, "s"),
-    )
-    for axes, quantity, label, colour, marker in curves:
-        rows = study[study["quantity"] == quantity].sort_values("storm_periods")
-        low, high = (100 * (rows["theory"] / rows[end] - 1) for end in ("high", "low"))
-        axes.fill_between(rows["storm_periods"], low, high, color=colour, alpha=0.2, linewidth=0)
-        axes.plot(rows["storm_periods"], 100 * rows["error"], marker + "-", c=colour, label=label)
+    study = study.sort_values("storm_periods")
     lengths = study["storm_periods"].unique()
-    for axes, title in ((left, "Availability (π₃)"), (right, "Mean wait")):
-        axes.axhline(0, color=style.GREY, linewidth=0.8)
+    panels = (
+        (left, "availability", "Availability (π₃)"),
+        (right, "wait_exact_periods", "Mean wait (periods)"),
+    )
+    for axes, quantity, title in panels:
+        rows = study[study["quantity"] == quantity]
+        storm, estimate = rows["storm_periods"], rows["estimate"]
+        sides = [estimate - rows["low"], rows["high"] - estimate]
+        axes.errorbar(storm, estimate, sides, fmt="o", c="black", markersize=3, label="Agents")
+        if "lasting" in rows:  # The tables of earlier releases lack it.
+            axes.plot(storm, rows["lasting"], c=style.BLUE, label="Lasting weather")
+        axes.plot(storm, rows["theory"], "--", c=style.GREY, label="Fresh weather")
         axes.set(title=title, xlabel="Mean length of a storm (periods)", xscale="log")
         axes.set_xticks(lengths, [f"{one:.1f}" for one in lengths])
         axes.minorticks_off()
-    left.set_ylabel("Error of the theory (%)")
-    right.legend(frameon=False, loc="center left")
+    mm1 = study[study["quantity"] == "wait_mm1_periods"]
+    right.plot(mm1["storm_periods"], mm1["theory"], ":", c=style.VERMILION, label="M/M/1")
+    right.legend(frameon=False)
     return figure

@@ -18,6 +18,7 @@ from ...errors import InputError, suggest
 from ...optimizers.problem import is_number
 from ...scenarios.spec.checking import check
 from ...scenarios.spec.yaml_file import Document
+from ..closed_forms.phase_queue import OUT_OF_REACH
 from .chain import ChainExperiment
 from .experiment import Check, Experiment
 from .points import Points, load_points
@@ -88,6 +89,8 @@ def _checks(experiments: Sequence[Experiment], formulas: Formulas) -> list[list[
 
 def _with_formula(one: Check, experiment: Experiment, formulas: Formulas) -> Check:
     if one.quantity not in formulas:
+        if math.isnan(one.theory):
+            raise InputError(f"{experiment.point}: has no {one.quantity} to check. {OUT_OF_REACH}")
         return one
     formula, source = formulas[one.quantity], f"formulas: {one.quantity} at {experiment.point}"
     try:
