@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from collections import Counter
 from itertools import groupby
 from pathlib import Path
@@ -29,7 +28,7 @@ def command(
         Option(help="Widest half-width on a probability: 0.01, or 0.002 for the long run."),
     ] = None,
     seed: Annotated[int, Option(min=0, help="Decides every random draw.")] = 0,
-    workers: Annotated[int | None, Option(help="Processes; one a core, up to 8.")] = None,
+    workers: Annotated[int | None, Option(help="Processes; by default, one a core.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     storm_study: Annotated[
         Path | None, Option(metavar="DIR", help="Write the storm-length study there instead.")
@@ -49,7 +48,7 @@ def command(
         behaviour="logit" if behaviour is None else behaviour,
         precision=0.01 if precision is None else precision,
         seed=seed,
-        workers=min(os.cpu_count() or 1, 8) if workers is None else workers,
+        workers=workers,
         progress=True,
     ).to_dict("records")
     passed = all(row["verdict"] == "pass" for row in rows)

@@ -195,6 +195,15 @@ def test_workers_change_nothing_and_the_seed_does(cli, points_file):
     assert cli(*common, "--workers", 1, "--seed", 1).out != alone.out
 
 
+def test_workers_take_a_behaviour_as_a_class_and_pass_on_its_error():
+    class Muddled:
+        def assess(self, situation):
+            return Assessment(0.0, 2.0)
+
+    with pytest.raises(InputError, match=r"^flights.behaviour: Muddled.assess returned"):
+        validate(REJECTIVE, behaviour=Muddled, workers=2)
+
+
 def test_the_command_fails_a_behaviour_from_a_file(cli, points_file, tmp_path):
     (tmp_path / "keen.py").write_text(
         "from pathfinder_sim import Assessment\n"
@@ -221,7 +230,7 @@ def test_the_command_fails_a_behaviour_from_a_file(cli, points_file, tmp_path):
         ({"worst_case": PAIR | {"delta": 0.99}}, {}, "never fails"),
         (REJECTIVE, {"precision": 0}, "precision"),
         (REJECTIVE, {"behaviour": "logot"}, "Did you mean 'logit'"),
-        (REJECTIVE, {"behaviour": Coin, "workers": 2}, "by name"),
+        (REJECTIVE, {"workers": 0}, "workers"),
         (REJECTIVE, {"formulas": {"W": abs}}, "Did you mean 'w'"),
         (REJECTIVE, {"formulas": {"w": lambda point: point.m}}, "AttributeError"),
         (REJECTIVE, {"formulas": {"w": lambda point: np.nan}}, "one finite number"),

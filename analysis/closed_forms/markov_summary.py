@@ -101,13 +101,13 @@ def markov(
             f"From closed it is ({', '.join(f'{share:.6g}' for share in pi)}).",
         )
     summary = replace(summary, pi=pi)
-    if summary.capacity is None:
+    if (capacity := summary.capacity) is None:
         return summary
-    rate = summary.capacity * pi[chain.OPEN]
+    rate = capacity * pi[chain.OPEN]
     summary = replace(summary, service_rate=rate)
     if summary.demand is None:
         return summary
-    return _with_queue(summary, fix, summary.capacity, rate, summary.demand)
+    return _with_queue(summary, fix, capacity, rate, summary.demand)
 
 
 def _with_queue(

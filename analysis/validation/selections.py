@@ -48,7 +48,7 @@ def _waves(
         "atc.retry_min": 2 * patience_min,
     }
     flights = [
-        ScheduledFlight(f"{one.name}-{at_min}", *one[1:5], float(at_min), *one[6:])
+        one._replace(name=f"{one.name}-{at_min}", push_min=float(at_min))
         for at_min in starts_min
         for one in wave
     ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,13 +17,14 @@ from ...agents.settings import Plugin
 from ...environment.section import Count, Positive, Section
 from ...errors import InputError, suggest
 from ...optimizers.problem import is_number
+from ...scenarios.batch.execution import Runner
 from ...scenarios.spec.checking import check
 from ...scenarios.spec.yaml_file import Document
 from ..closed_forms.phase_queue import OUT_OF_REACH
 from .chain import ChainExperiment
 from .experiment import Check, Experiment
 from .points import Points, load_points
-from .sampling import Task, runner
+from .sampling import Task, run_tasks
 from .selections import OfferExperiment, RejectionExperiment, TippingExperiment
 from .verdicts import Trial
 
@@ -36,7 +38,7 @@ class Effort(Section):
     behaviour: Plugin
     precision: Annotated[Positive, Field(ge=1e-4, le=0.1)]
     seed: Count
-    workers: Annotated[Count, Field(ge=1, le=61)]
+    workers: Annotated[Count, Field(ge=1)] | None
 
 
 def validate(
@@ -46,7 +48,7 @@ def validate(
     formulas: Formulas | None = None,
     precision: float = 0.01,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = 1,
     progress: bool = False,
 ) -> pd.DataFrame:
     """Run the agents under the paper's assumptions, and return a row for each figure checked.
@@ -54,12 +56,11 @@ def validate(
     `points` is a YAML file or a mapping; by default, the bundled points. `behaviour` is as in a
     scenario. `formulas` replaces the theory of some quantities, each by a function of the point.
     A row passes if its interval holds the theory, with a half-width of at most `precision` for a
-    probability, or ten times that share of an amount. `workers` does not change the result.
+    probability, or ten times that share of an amount. `workers` is as in `run`, and does not
+    change the result.
     """
     given = {"behaviour": behaviour, "precision": precision, "seed": seed, "workers": workers}
     effort = check(Effort, Document(given, ""))
-    if effort.workers > 1 and not isinstance(behaviour, str):
-        raise InputError("behaviour: workers need it by name. Give module:Class, or workers=1.")
     experiments = list(_experiments(load_points(points)))
     checks = _checks(experiments, formulas or {})
     risk = RISK / sum(map(len, checks))
@@ -108,7 +109,7 @@ def _with_formula(one: Check, experiment: Experiment, formulas: Formulas) -> Che
 def _complete(trials: Sequence[Trial], effort: Effort, progress: bool) -> None:
     """Simulate in rounds, each as long as the intervals so far call for."""
     console = Console(stderr=True)
-    with runner(effort.workers) as run:
+    with closing(Runner(effort.workers)) as runner:
         for number in count(1):
             work = [
                 (trial, task)
@@ -119,7 +120,7 @@ def _complete(trials: Sequence[Trial], effort: Effort, progress: bool) -> None:
             ]
             if not work:
                 return
-            results = zip(work, run([task for _, task in work]), strict=True)
+            results = zip(work, run_tasks(runner, [task for _, task in work]), strict=True)
             for (trial, _), counts in track(
                 results,
                 f"Round {number}",

@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from typing import Protocol
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from ...errors import InputWarning
 from .cluster import Cluster
@@ -37,28 +38,72 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+class Work(Protocol):
+    """Numbered runs, of a plan or of `validate`."""
+
+    def plugins(self) -> list[object]:
+        """Return the user's own objects, whose code must travel with the runs."""
+
+    def part(self, runs: range) -> Callable[[], Block]:
+        """Return a call that makes these runs, wherever it is sent."""
+
+    def lost(self, runs: range, why: str) -> Block:
+        """Stand in for runs that no worker could make."""
+
+
+class _Planned(NamedTuple):
+    plan: Plan
+
+    def plugins(self) -> list[object]:
+        return plugins_of(case.setup for case in self.plan.cases)
+
+    def part(self, runs: range) -> Callable[[], Block]:
+        return partial(run_jobs, self.plan.jobs(runs), self.plan.scenario.keep)
+
+    def lost(self, runs: range, why: str) -> Block:
+        return to_block(self.plan.jobs(runs), [why], self.plan.scenario.keep)
+
+
 def execute(
     plan: Plan, spans: Sequence[range], workers: int | None, scheduler: str | None
 ) -> Generator[Block, None, None]:
     """Yield the blocks of the runs in `spans`."""
-    todo = _Todo(spans)
-    if scheduler is None and (cores := workers or _count_cores()) == 1:
-        yield from _here(plan, todo, lambda: True)
-        return
-    plugins = plugins_of(case.setup for case in plan.cases)
-    modules = own_modules(plugins)
-    pack(plugins, modules)  # Whatever cannot be sent is refused before any run.
-    if scheduler is None and workers is None:
-        # A short batch would be over before its workers had started.
-        until_s = time.monotonic() + _START_S
-        yield from _here(plan, todo, lambda: todo.left_s < _START_S and time.monotonic() < until_s)
-    if todo.left:
-        pool: Pool = Processes(cores) if scheduler is None else Cluster(scheduler)
-        with closing(pool):
-            keep = plan.scenario.keep
-            yield from _away(
-                plan, todo, pool, lambda runs: pool.submit(pack((plan.jobs(runs), keep), modules))
+    with closing(Runner(workers, scheduler)) as runner:
+        yield from runner.blocks(_Planned(plan), spans)
+
+
+class Runner:
+    """Starts its workers when they are first needed, and keeps them until it is closed."""
+
+    def __init__(self, workers: int | None, scheduler: str | None = None) -> None:
+        self._workers = workers
+        self._scheduler = scheduler
+        self._pool: Pool | None = None
+
+    def blocks(self, work: Work, spans: Sequence[range]) -> Iterator[Block]:
+        todo, scheduler = _Todo(spans), self._scheduler
+        if scheduler is None and (cores := self._workers or _count_cores()) == 1:
+            yield from _here(work, todo, lambda: True)
+            return
+        modules = own_modules(plugins := work.plugins())
+        pack(plugins, modules)  # Whatever cannot be sent is refused before any run.
+        if scheduler is None and self._workers is None and self._pool is None:
+            # A short batch would be over before its workers had started.
+            until_s = time.monotonic() + _START_S
+            yield from _here(
+                work, todo, lambda: todo.left_s < _START_S and time.monotonic() < until_s
             )
+        if todo.left:
+            if self._pool is None:
+                self._pool = Processes(cores) if scheduler is None else Cluster(scheduler)
+            pool = self._pool
+            yield from _away(
+                work, todo, pool, lambda runs: pool.submit(pack(work.part(runs), modules))
+            )
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
 
 
 def _count_cores() -> int:
@@ -97,13 +142,13 @@ class _Todo:
         return block
 
 
-def _here(plan: Plan, todo: _Todo, go_on: Callable[[], bool]) -> Iterator[Block]:
+def _here(work: Work, todo: _Todo, go_on: Callable[[], bool]) -> Iterator[Block]:
     while todo.left and go_on():
-        yield todo.timed(run_jobs(plan.jobs(todo.take(1)), plan.scenario.keep))
+        yield todo.timed(work.part(todo.take(1))())
 
 
 def _away(
-    plan: Plan, todo: _Todo, pool: Pool, submit: Callable[[range], Future[Block]]
+    work: Work, todo: _Todo, pool: Pool, submit: Callable[[range], Future[Block]]
 ) -> Iterator[Block]:
     def collect(runs: range, future: Future[Block], last_try: bool = False) -> Iterator[Block]:
         """If the worker died, try each run again by itself, to find one that kills workers."""
@@ -112,7 +157,7 @@ def _away(
                 warnings.warn(message, InputWarning, 1)
             yield todo.timed(block)
         elif last_try:
-            yield to_block(plan.jobs(runs), [_DIED], plan.scenario.keep)
+            yield work.lost(runs, _DIED)
         else:
             singles = [runs[index : index + 1] for index in range(len(runs))]
             for single, again in [(single, submit(single)) for single in singles]:

@@ -45,7 +45,7 @@ def run_jobs(jobs: Sequence[Job], keep: str) -> Block:
 def run_parcel(parcel: bytes) -> Block:
     """What a worker does. Threads take turns, as the solvers and `warnings` need them to."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
-        block = run_jobs(*pickle.loads(parcel))
+        block: Block = pickle.loads(parcel)()
     return block._replace(warned=list(dict.fromkeys(str(one.message) for one in caught)))
 
 
