@@ -6,11 +6,10 @@ import pandas as pd
 
 from ...spec.date_order import DateOrder
 from ..tables.table import Table, fold
-from ..tables.times import instants, read_stamps, seconds, wall_clock
+from ..tables.times import instants, next_days, read_stamps, seconds
 from ..tables.values import amounts, flags, numbers
+from .taxi import derived_taxi_out
 
-# With only a clock time to go by, a push-back is from 2 hours early to 22 hours late.
-_EARLIEST_S = 2 * 3600
 _LONGEST_DELAY_MIN = 14 * 24 * 60
 
 
@@ -44,22 +43,15 @@ def outcomes(
 
     # A delay gives the day as well as the time, so it comes before a bare clock time.
     by_clock = ~cancelled & (delay_min.isna() | stamps["day"].notna())
-    stamps["day"] = stamps["day"].fillna(_nearest_days(stamps, planned, zones)).where(by_clock)
+    stamps["day"] = stamps["day"].fillna(next_days(stamps, planned["utc"], zones)).where(by_clock)
     pushed = instants(table, name, stamps, zones).fillna(planned["utc"] + seconds(delay_min * 60))
+    pushed = pushed.mask(cancelled)
+    if "taxi_out_min" not in table:
+        taxi_min = derived_taxi_out(table, pushed, zones, order)
     return pd.DataFrame(
         {
-            "actual_push_utc": pushed.mask(cancelled),
+            "actual_push_utc": pushed,
             "taxi_out_min": taxi_min.mask(cancelled),
             "cancelled": cancelled,
         }
     )
-
-
-def _nearest_days(
-    stamps: pd.DataFrame, planned: pd.DataFrame, zones: "pd.Series[Any]"
-) -> "pd.Series[Any]":
-    """The day on which each bare clock time follows the scheduled one."""
-    in_offset = planned["utc"].dt.tz_localize(None) + seconds(stamps["offset_s"])
-    due = in_offset.fillna(wall_clock(planned["utc"], zones))
-    earliest: pd.Series[pd.Timestamp] = due - seconds(stamps["clock_s"] + _EARLIEST_S)
-    return earliest.dt.ceil("D")

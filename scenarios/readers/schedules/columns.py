@@ -37,6 +37,11 @@ _HEADERS = {
     "delay_min": "DEP_DELAY DEPARTURE_DELAY Departure_delay_(Minutes)",
     "late_min": "DEP_DELAY_NEW DepDelayMinutes",
     "taxi_out_min": "TAXI_OUT Taxi-Out_time_(Minutes) taxi_out_time",
+    "takeoff": "WHEELS_OFF Wheels-off_time takeoff_time actual_takeoff atot",
+    "arrival": "ARR_TIME actual_arrival actual_arrival_time ARRIVAL_TIME aibt",
+    "air_min": "AIR_TIME air_time_min",
+    "block_min": "ACTUAL_ELAPSED_TIME ELAPSED_TIME Actual_elapsed_time_(Minutes)",
+    "taxi_in_min": "TAXI_IN",
     "cancelled": "canceled",
     "candidate": "pathfinder_candidate",
     "connection_value": "",
@@ -65,6 +70,8 @@ def schedule_layout(chosen: Mapping[str, str]) -> Layout:
     headers = {name: usual.split() for name, usual in _HEADERS.items()}
     headers["scheduled_utc"] += utc_headers("scheduled", *headers["scheduled"], "departure_time")
     headers["actual_push_utc"] += utc_headers("actual_push", "actual_departure", "actual", "aobt")
+    for name in ("takeoff", "arrival"):
+        headers[name] += utc_headers(name, *headers[name])
     # A column that the user chose must not lose to a usual one that serves the same end.
     for rivals in (
         ("scheduled", "scheduled_utc"),

@@ -16,6 +16,7 @@ from .table import Table, fold
 
 NAIVE: Final = "datetime64[us]"
 UTC: Final = "datetime64[us, UTC]"
+_EARLIEST_S = 2 * 3600
 
 
 def check_timezone(name: str) -> str:
@@ -138,6 +139,16 @@ def wall_clock(times: "pd.Series[Any]", zones: "pd.Series[Any]") -> "pd.Series[A
     for zone, group in times.groupby(zones):
         result[group.index] = group.dt.tz_convert(str(zone)).dt.tz_localize(None)
     return result
+
+
+def next_days(
+    stamps: pd.DataFrame, since: "pd.Series[Any]", zones: "pd.Series[Any]"
+) -> "pd.Series[Any]":
+    """The day that puts each bare clock time from 2 hours before `since` to 22 hours after it."""
+    in_offset = since.dt.tz_localize(None) + seconds(stamps["offset_s"])
+    due = in_offset.fillna(wall_clock(since, zones))
+    earliest: pd.Series[pd.Timestamp] = due - seconds(stamps["clock_s"] + _EARLIEST_S)
+    return earliest.dt.ceil("D")
 
 
 def seconds(values: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -16,20 +16,22 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}(?:[,.\s'’]\d{3})+")
 
 def numbers(table: Table, name: str) -> "pd.Series[float]":
     """Read a column of numbers, with NaN for an empty cell. The column shows its decimal mark."""
-    texts = table.text(name).cat.categories.tolist()
-    telling = (text for text in texts if not _EITHER_WAY.fullmatch(text))
-    marks = {found[1] for text in telling if (found := re.search(r"([.,])\d+$", text))}
-    if not marks:
-        doubtful = "[.,]" if table.semicolons else ","
-        table.refuse(
-            table.map(name, lambda text: bool(re.search(doubtful + r"\d", text)), bool),
-            name,
-            "could have a decimal mark or a thousands mark. Write it as 1234 or 1.2340.",
-        )
-    unit = r"\s*min(?:ute)?s?$" if name.endswith("_min") else ""
-    values = table.map(name, lambda text: _number(re.sub(unit, "", text), marks == {","}), float)
+    table.refuse(
+        _could_be_either_mark(table, name),
+        name,
+        "could have a decimal mark or a thousands mark. Write it as 1234 or 1.2340.",
+    )
+    values = readable_numbers(table, name)
     table.refuse(values.isna() & (table.text(name) != ""), name, "is not a number. Correct it.")
     return values
+
+
+def readable_numbers(table: Table, name: str) -> "pd.Series[float]":
+    """Read a column that we can do without, with NaN for any cell that is not surely a number."""
+    unit = r"\s*min(?:ute)?s?$" if name.endswith("_min") else ""
+    decimal_comma = _decimal_marks(table, name) == {","}
+    values = table.map(name, lambda text: _number(re.sub(unit, "", text), decimal_comma), float)
+    return values.mask(_could_be_either_mark(table, name))
 
 
 def amounts(table: Table, name: str) -> "pd.Series[float]":
@@ -53,6 +55,18 @@ def whole(text: str) -> str | None:
     found = re.fullmatch(r"(\d+|[1-9][,.\s'’]\d{3})(?:[.,]0{1,2}|[.,]0{4,})?", text, re.ASCII)
     found = found or re.fullmatch(r"(\d+)[.,]0+", text, re.ASCII)
     return re.sub(r"\D", "", found[1]) if found else None
+
+
+def _decimal_marks(table: Table, name: str) -> set[str]:
+    texts = table.text(name).cat.categories.tolist()
+    telling = (text for text in texts if not _EITHER_WAY.fullmatch(text))
+    return {found[1] for text in telling if (found := re.search(r"([.,])\d+$", text))}
+
+
+def _could_be_either_mark(table: Table, name: str) -> "pd.Series[bool]":
+    is_settled = bool(_decimal_marks(table, name))
+    doubtful = re.compile(r"[.,]\d" if table.semicolons else r",\d")
+    return table.map(name, lambda text: not is_settled and bool(doubtful.search(text)), bool)
 
 
 def _number(text: str, decimal_comma: bool) -> float:

@@ -1,0 +1,71 @@
+"""What really happened to a flight, where a file says it only indirectly. Worked by hand."""
+
+import pandas as pd
+import pytest
+
+from pathfinder_sim.errors import InputWarning
+from pathfinder_sim.scenarios.readers.schedules.schedule import read_schedule
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def read(**columns):
+    usual = {"flight": "DL1", "origin": "JFK", "dest": "BUF", "wake": "M", "date": "2025-07-01"}
+    rows = max((len(cells) for cells in columns.values() if isinstance(cells, list)), default=1)
+    usual["flight"] = [f"DL{n + 1}" for n in range(rows)]
+    return read_schedule(pd.DataFrame(usual | columns))
+
+
+@pytest.mark.parametrize(
+    ("date", "dest", "push", "arrival", "air_min", "expected_min"),
+    [
+        ("2025-07-01", "BUF", 900, 1030, 60, 30 - 5),
+        ("2025-07-01", "LAX", 900, 1140, 300, 40 - 9),  # Three hours behind.
+        ("2025-07-01", "BUF", 2330, 110, 60, 40 - 5),
+        ("2025-07-01", "BUF", 2400, 130, 60, 30 - 5),
+        ("2025-07-01", "BUF", 2230, 2400, 60, 30 - 5),
+        ("2025-07-01", "PHX", 900, 1130, 300, 30 - 6),  # Arizona keeps no summer time.
+        ("2025-01-01", "PHX", 900, 1230, 300, 30 - 6),
+        ("2025-03-08", "SJU", 2330, 400, 180, 30 - 6),  # New York's clocks change on the way.
+        ("2025-03-09", "BUF", 50, 320, 60, 30 - 5),  # And here the destination's do.
+        ("2025-07-01", "NRT", 1200, 1500, 800, 40 - 5),  # The next day, 13 hours ahead.
+    ],
+)
+def test_taxi_out_is_estimated_from_arrival_and_air_time(
+    date, dest, push, arrival, air_min, expected_min
+):
+    with pytest.warns(InputWarning, match="it is an estimate"):
+        flights = read(
+            date=date, dest=dest, std=push, dep_time=push, arr_time=arrival, air_time=air_min
+        )
+    assert flights["taxi_out_min"].tolist() == [expected_min]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"WheelsOff": "0012"},
+        {"ActualElapsedTime": 90, "AirTime": 60, "TaxiIn": 8},
+        {"TaxiOut": 22, "ArrTime": "0300", "AirTime": 60},
+    ],
+)
+def test_taxi_out_that_the_file_settles_is_no_estimate(columns):
+    assert read(std="2340", DepTime="2350", **columns)["taxi_out_min"].tolist() == [22]
+
+
+@pytest.mark.parametrize(
+    ("dest", "arrival", "cause"), [("BUF", 950, "no taxi time fits"), ("Oz", 1030, "time zone")]
+)
+def test_an_estimate_that_cannot_be_made_is_counted(dest, arrival, cause):
+    with pytest.warns(InputWarning, match=cause):
+        flights = read(dest=dest, std=900, dep_time=900, arr_time=arrival, air_time=60)
+    assert flights["taxi_out_min"].isna().all()
+
+
+def test_the_estimate_on_a_real_day_against_reported_taxi_times(shared, recwarn):
+    path = shared / "data" / "real_days" / "houston_2011_may-sep.csv.gz"
+    day = pd.read_csv(path, nrows=600).dropna(subset="AirTime")
+    options = {"airport": "all", "date": "all"}
+    reported = read_schedule(day, **options)["taxi_out_min"]
+    by_clocks = read_schedule(day.drop(columns=["TaxiOut", "ActualElapsedTime"]), **options)
+    assert by_clocks["taxi_out_min"].tolist() == reported.tolist()
