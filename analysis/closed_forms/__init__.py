@@ -7,12 +7,14 @@ from .chain import service_rate, stability_boundary, steady_state, time_to_reope
 from .delay import queue_exact, queue_mm1, wait_exact, wait_mm1
 from .gradient_map import negative_gradient_share
 from .markov_summary import MarkovSummary, markov
+from .one_fix import OneFix
 from .rejection import Candidates
 from .worst_case_summary import WorstCaseSummary, worst_case
 
 __all__ = [
     "Candidates",
     "MarkovSummary",
+    "OneFix",
     "WorstCaseSummary",
     "markov",
     "negative_gradient_share",
