@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from pathfinder_sim import InputError, InputWarning, calibrate, load_scenario, prepare
-from pathfinder_sim.analysis.calibration import calibrating, quick_queue
+from pathfinder_sim.analysis.calibration import calibrating, quick_queue, rate
 from pathfinder_sim.analysis.calibration.ground import slice_means
 from pathfinder_sim.analysis.calibration.replay import replay, score
 from pathfinder_sim.analysis.calibration.sample import pushed_flights, span, split_days
@@ -131,6 +131,39 @@ def test_flat_times_give_no_rate_and_scored_days_do_not_reach_the_fit():
         result = calibrate(flights, replications=1)
     assert result.settings["fit"]["runway_rate_interval"] is None
     assert result.scores["mae_min"].tolist() == pytest.approx([40 - 15] * 4, abs=0.5)
+
+
+def test_an_effect_beyond_any_runway_is_not_called_no_effect(monkeypatch):
+    # Each push-back costs the next ones 10 minutes, and the slowest runways tried need 3 for it.
+    monkeypatch.setattr(quick_queue, "_HOURS_SIMULATED", 100)
+    flights = push_backs(days=6, per_day=50)
+    flights["pushed"] = flights["actual_push_utc"].dt.tz_convert(ZONE)
+    flights["taxi_out_min"] += 10 * rate._company(flights)
+    found = rate.fit_rate(flights, runways=2, usual_buffer_s=15, seed=0)
+    assert (found.buffer_s, found.interval_s) == (15, None)
+    assert "more effect on taxi-out than any runway explains" in found.doubt
+
+
+@pytest.mark.parametrize(
+    ("searched", "an_hour", "buffer_s", "interval_s", "doubt"),
+    [
+        (rate.RateFit(280, (240, 300)), 12, 280, None, "at the slow edge of the search"),
+        (rate.RateFit(280, (240, 300)), 40, 120, None, "raised to that from 21.2 an hour"),
+        (rate.RateFit(145, doubt="no clear effect"), 40, 120, None, "40 flights took off"),
+        (rate.RateFit(100, (50, 300)), 40, 100, (50, 120), None),
+        (rate.RateFit(0, (0, 40)), 40, 0, None, "the most that 2 runway(s) allow"),
+        (rate.RateFit(100, (50, 200)), 150, 0, None, "the most that 2 runway(s) allow"),
+    ],
+)
+def test_a_rate_at_an_edge_or_below_the_files_own_throughput_is_no_fit(
+    monkeypatch, searched, an_hour, buffer_s, interval_s, doubt
+):
+    # Two runways release 40 an hour with a buffer of 120 s: 2 × 3600 / (60 + 120).
+    monkeypatch.setattr(rate, "_search", lambda *_: searched)
+    pushed = pd.date_range("2024-03-01 08:20", periods=an_hour + 1, freq=f"{3600 // an_hour}s")
+    found = rate.fit_rate(pd.DataFrame({"pushed": pushed, "taxi_out_min": 15}), 2, 15, seed=0)
+    assert (found.buffer_s, found.interval_s) == (buffer_s, interval_s)
+    assert doubt in found.doubt if doubt else found.doubt is None
 
 
 @pytest.mark.parametrize("runways", [1, 2, 3])

@@ -12,11 +12,12 @@ from ...errors import InputError, InputWarning
 from ...scenarios.readers.places import find_airport
 from ...scenarios.readers.schedules.schedule import read_schedule
 from ...scenarios.setup.airports import read_airport
+from ...scenarios.setup.inputs import Inputs
 from ...scenarios.spec.date_order import DateOrder
 from .ground import GroundFit, fit_ground
 from .quick_queue import Floats, QuickQueue, rate_per_hour
-from .rate import fit_buffer
-from .replay import replay, replay_setup, score
+from .rate import fit_rate
+from .replay import replay, replay_scenario, score
 from .result import CalibrationResult
 from .sample import pushed_flights, span, split_days
 
@@ -89,11 +90,11 @@ def calibrate(
 
 
 def _layout(flights: pd.DataFrame, scenario: dict[str, Any]) -> Airport:
-    """Return the airport as a scenario would see it, with the warnings that one would give."""
+    """Return the airport as a scenario would see it, with the warnings that its files give."""
     code = flights["origin"].iloc[0]
     if "airports" not in scenario and find_airport(code) is None:
         raise InputError(f"the airport {code} is unknown. Describe it with --airport-file.")
-    return replay_setup(flights, scenario).airspace.airports[code]
+    return Inputs().stage(replay_scenario(flights, scenario)).airspace.airports[code]
 
 
 def _fit(
@@ -101,21 +102,14 @@ def _fit(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the calibration's settings, and notes on its runway rate."""
     runways = len(layout.runways)
-    buffer = fit_buffer(flights, runways, seed)
-    buffer_s = round(buffer.best_s) if buffer else layout.roll_buffer_s
+    found = fit_rate(flights, runways, layout.roll_buffer_s, seed)
+    buffer_s, interval_s = found.buffer_s, found.interval_s
 
     def rate(roll_buffer_s: float) -> float:
         return round(rate_per_hour(roll_buffer_s, runways), 1)
 
-    if buffer is None or buffer_s == 0:
-        problem = (
-            f"the runway rate is the most that {runways} runway(s) allow, {rate(0):g} an hour."
-            " If the airport has more, describe it with --airport-file."
-            if buffer
-            else "the file's own traffic has no clear queueing effect, so the runway rate cannot be"
-            f" fitted. It stays at {rate(buffer_s):g} an hour."
-        )
-        warnings.warn(f"{layout.code}: {problem}", InputWarning, stacklevel=3)
+    if found.doubt:
+        warnings.warn(f"{layout.code}: {found.doubt}", InputWarning, stacklevel=3)
     ground = fit_ground(flights, QuickQueue(flights, runways, buffer_s, seed))
     # The simulator also spaces flights at their fixes. That wait must not count twice.
     draft = scenario | {"calibrations": [_settings(layout.code, ground, buffer_s, 0.0)]}
@@ -124,7 +118,8 @@ def _fit(
     return _settings(layout.code, ground, buffer_s, extra_min), {
         "runways": runways,
         "runway_rate_per_hour": rate(buffer_s),
-        "runway_rate_interval": [rate(buffer.high_s), rate(buffer.low_s)] if buffer else None,
+        "runway_rate_interval": sorted(map(rate, interval_s)) if interval_s else None,
+        "runway_rate_doubt": found.doubt,
     }
 
 

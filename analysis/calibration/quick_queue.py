@@ -36,6 +36,11 @@ def rate_per_hour(roll_buffer_s: float, runways: int) -> float:
     return runways * 3600 / (RunwaySettings().default_separation_s + roll_buffer_s)
 
 
+def buffer_s_for(rate_per_hour: float, runways: int) -> float:
+    """Return the roll buffer that gives this rate. Below 0, the runways cannot reach it."""
+    return runways * 3600 / rate_per_hour - RunwaySettings().default_separation_s
+
+
 @dataclass(frozen=True)
 class _Arrivals:
     times_min: Floats

@@ -5,6 +5,7 @@ rate. What can is the day-to-day change within an hour: a slow runway makes each
 cost more.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from scipy import stats
 
 from .ground import fit_ground
-from .quick_queue import Floats, QuickQueue
+from .quick_queue import Floats, QuickQueue, buffer_s_for, rate_per_hour
 
 BUFFERS_S = (0, 30, 60, 100, 150, 220, 300)
 _COMPANY_MIN = 15
@@ -20,20 +21,72 @@ _COMPANY_MIN = 15
 
 
 @dataclass(frozen=True)
-class BufferFit:
-    """The roll buffer that matches the data, and its 95% interval, held within `BUFFERS_S`."""
+class RateFit:
+    buffer_s: float
+    interval_s: tuple[float, float] | None = None
+    """The buffer's 95% interval, if the data settle both its ends."""
+    doubt: str | None = None
+    """Why the buffer must not be taken for a fit."""
 
-    best_s: float
-    low_s: float
-    high_s: float
+
+def fit_rate(flights: pd.DataFrame, runways: int, usual_buffer_s: float, seed: int) -> RateFit:
+    """Return the roll buffer that matches the data, and that could have let its flights leave."""
+    found, most = _search(flights, runways, usual_buffer_s, seed), most_takeoffs_an_hour(flights)
+    longest_s = math.floor(buffer_s_for(most, runways))
+    if longest_s < 0:
+        return RateFit(0, doubt=f"{most} flights took off in one hour, and {_too_few(runways)}")
+    if found.buffer_s > longest_s:
+        doubt = (
+            f"{most} flights took off in one hour, so the runway rate is raised to that from"
+            f" {rate_per_hour(found.buffer_s, runways):.3g} an hour. It is the least that the"
+            " airport can do, and no fit, so a fuller schedule may outrun it."
+        )
+        return RateFit(longest_s, doubt=doubt)
+    if not found.interval_s:
+        return found
+    low_s, high_s = found.interval_s[0], min(found.interval_s[1], longest_s)
+    if found.buffer_s == 0:
+        return RateFit(0, doubt=_too_few(runways))
+    if high_s == BUFFERS_S[-1]:
+        doubt = (
+            f"the runway rate, {rate_per_hour(found.buffer_s, runways):.3g} an hour, is at the"
+            " slow edge of the search, so it is no fit. Something else, such as a crowded ramp, may"
+            " be slowing these flights, and a fuller schedule may outrun this rate. For one, set"
+            " runways.roll_buffer_s yourself, or calibrate on it."
+        )
+        return RateFit(found.buffer_s, doubt=doubt)
+    return RateFit(found.buffer_s, (low_s, high_s))
 
 
-def fit_buffer(flights: pd.DataFrame, runways: int, seed: int) -> BufferFit | None:
-    """Return None if taxi-out shows no clear effect of company, or more than a runway can have."""
+def most_takeoffs_an_hour(flights: pd.DataFrame) -> int:
+    """Return the most take-offs in any 60 minutes."""
+    takeoffs_min = np.sort((_push_min(flights) + flights["taxi_out_min"]).dropna())
+    within = np.searchsorted(takeoffs_min, takeoffs_min + 60) - np.arange(len(takeoffs_min))
+    return int(within.max())
+
+
+def _too_few(runways: int) -> str:
+    return (
+        f"the runway rate is the most that {runways} runway(s) allow,"
+        f" {rate_per_hour(0, runways):g} an hour. If the airport has more, describe it with"
+        " --airport-file."
+    )
+
+
+def _search(flights: pd.DataFrame, runways: int, usual_buffer_s: float, seed: int) -> RateFit:
+    """Match the effect of company within `BUFFERS_S`, or else keep the usual buffer."""
+
+    def unfitted(effect: str) -> RateFit:
+        doubt = (
+            f"the file's own traffic has {effect}, so the runway rate cannot be fitted. It stays"
+            f" at {rate_per_hour(usual_buffer_s, runways):.3g} an hour."
+        )
+        return RateFit(usual_buffer_s, doubt=doubt)
+
     timed = flights["taxi_out_min"].notna().to_numpy()
     company = _unexplained(_company(flights)[timed], flights[timed])
     if np.allclose(company, 0):
-        return None
+        return unfitted("no clear queueing effect")
     weights = company / (company @ company)
     actual_min = _unexplained(flights["taxi_out_min"].to_numpy()[timed], flights[timed])
     slope = weights @ actual_min
@@ -42,7 +95,7 @@ def fit_buffer(flights: pd.DataFrame, runways: int, seed: int) -> BufferFit | No
     by_day = by_day.groupby(flights["local_date"].to_numpy()[timed]).sum()
     margin = stats.t.ppf(0.975, len(by_day) - 1) * by_day.std() * np.sqrt(len(by_day))
     if slope <= margin:
-        return None
+        return unfitted("no clear queueing effect")
 
     slopes = []
     for buffer_s in BUFFERS_S:
@@ -51,14 +104,19 @@ def fit_buffer(flights: pd.DataFrame, runways: int, seed: int) -> BufferFit | No
         if slopes[-1] > slope + margin:
             break
     if slope > max(slopes):
-        return None
+        return unfitted("more effect on taxi-out than any runway explains")
     wanted = [slope, slope - margin, slope + margin]
     buffers_s = np.interp(wanted, np.maximum.accumulate(slopes), BUFFERS_S[: len(slopes)])
-    return BufferFit(*map(float, np.atleast_1d(buffers_s)))
+    best_s, low_s, high_s = np.atleast_1d(buffers_s).tolist()
+    return RateFit(round(best_s), (low_s, high_s))
+
+
+def _push_min(flights: pd.DataFrame) -> "pd.Series[float]":
+    return (flights["pushed"] - flights["pushed"].min()).dt.total_seconds() / 60
 
 
 def _company(flights: pd.DataFrame) -> Floats:
-    push_min = (flights["pushed"] - flights["pushed"].min()).dt.total_seconds().to_numpy() / 60
+    push_min = _push_min(flights).to_numpy()
     first, last = np.searchsorted(np.sort(push_min), [push_min - _COMPANY_MIN, push_min])
     return np.asarray(last - first, dtype=float)
 

@@ -8,20 +8,20 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import track
 
-from ...agents.setup import Setup
 from ...errors import InputWarning
 from ...scenarios.batch.outcome import simulate
 from ...scenarios.setup.building import prepare
 from ...scenarios.spec.loading import load_scenario
+from ...scenarios.spec.schema import Scenario
 from .quick_queue import Floats
 
 _SCHEDULE_COLUMNS = ["flight", "airline", "origin", "destination", "wake"]
 
 
-def replay_setup(flights: pd.DataFrame, settings: dict[str, Any]) -> Setup:
-    """Prepare an ordinary scenario whose schedule is the flights' actual push-backs."""
+def replay_scenario(flights: pd.DataFrame, settings: dict[str, Any]) -> Scenario:
+    """Return an ordinary scenario whose schedule is the flights' actual push-backs."""
     schedule = flights[_SCHEDULE_COLUMNS].assign(scheduled_utc=flights["actual_push_utc"])
-    return prepare(load_scenario({"schedule": {"file": schedule, "date": "all"}} | settings))
+    return load_scenario({"schedule": {"file": schedule, "date": "all"}} | settings)
 
 
 def replay(
@@ -35,7 +35,7 @@ def replay(
     # Days far apart run apart, so that the time between them costs nothing.
     spells = (flights["actual_push_utc"].diff() > pd.Timedelta(days=1)).cumsum()
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # Already given.
-        setups = [replay_setup(part, settings) for _, part in flights.groupby(spells)]
+        setups = [prepare(replay_scenario(part, settings)) for _, part in flights.groupby(spells)]
     names, console = flights["flight"].tolist(), Console(stderr=True)
     hidden = not (progress and console.is_terminal)
     rows = []
