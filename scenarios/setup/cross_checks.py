@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from ...agents.atc.policies import PlanPolicy
 from ...agents.setup import Setup
@@ -12,6 +12,8 @@ from ...agents.weather.timeline import Closure
 from ...environment.calendar import AFTER_MIDNIGHT
 from ...errors import InputError, InputWarning, suggest
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
+from .idle_settings import idle_settings
+from .overload import overloads
 
 _NEEDS_A_COLON = "A plain number is minutes; a time of day has a colon, as in 17:00."
 _LONG_AGO_MIN = 360.0
@@ -21,7 +23,8 @@ _LONG_AGO_MIN = 360.0
 def cross_check(scenario: Scenario, setup: Setup) -> None:
     _check_names(setup)
     _check_model_is_chosen(scenario.weather)
-    for doubt in islice(_doubts(scenario, setup), 5):  # A long script may repeat one slip.
+    doubts = islice(_doubts(scenario, setup), 5)  # A long script may repeat one slip.
+    for doubt in chain(doubts, idle_settings(scenario, setup), overloads(setup)):
         warnings.warn(doubt, InputWarning, stacklevel=1)
 
 

@@ -64,8 +64,16 @@ def _nearest_key(schema: type[BaseModel], key: KeyPath) -> str:
     if (with_unit := f"{key[-1]}_min") in siblings:
         return f"Did you mean '{with_unit}'?"
     if elsewhere and not difflib.get_close_matches(key[-1], siblings, cutoff=0.85):
-        return f"Did you mean '{elsewhere[0]}'? In a file, indent each part under the one before."
+        return _how_to_move(key[-1], elsewhere)
     return suggest(key[-1], siblings)
+
+
+def _how_to_move(name: str, homes: list[str]) -> str:
+    """The name is right and its place is wrong, so saying the name back would be no help."""
+    indent = "In a file, indent each part under the one before."
+    if name not in homes:
+        return f"Did you mean '{homes[0]}'? {indent}"
+    return indent if "." in name else "It belongs at the top level, with no indent."
 
 
 def schema_keys(annotation: Any, path: KeyPath = ()) -> Iterator[KeyPath]:
