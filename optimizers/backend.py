@@ -20,7 +20,7 @@ from .problem import OfferProblem
 AMPL_SOLVERS = ("bonmin", "couenne")
 
 INSTALL = {
-    "scip": 'Install it with: pip install pyscipopt (the "scip" extra of pathfinder-sim)',
+    "scip": 'Install it with: pip install pyscipopt "pyomo>=6.10.1" (our "scip" extra)',
     "bonmin": "Put a `bonmin` program on the PATH (conda install -c conda-forge coinbonmin)",
 }
 
@@ -145,7 +145,7 @@ def _engine(name: str) -> Model:
         raise InputError(f"Pyomo has no solver '{name}'. {suggest(name, known)}")
     # PySCIPOpt carries SCIP as a library; Pyomo's "scip" wants a separate program.
     for interface in ("scip_direct", "scip") if name == "scip" else (name,):
-        if interface not in AMPL_SOLVERS or shutil.which(interface):
+        if interface in known and (interface not in AMPL_SOLVERS or shutil.which(interface)):
             engine = pyo.SolverFactory(interface)
             if engine.available(exception_flag=False):
                 return engine

@@ -256,7 +256,7 @@ def test_bad_options_say_what_to_mend(name, options, message, monkeypatch):
 
 
 def test_missing_scip_says_what_to_install(monkeypatch):
-    for interface in "scip_direct", "scip":
+    for interface in {"scip_direct", "scip"} & set(pyo.SolverFactory):
         monkeypatch.setattr(pyo.SolverFactory.get_class(interface), "available", lambda *_, **__: 0)
     with pytest.raises(InputError, match="pip install pyscipopt"):
         MinlpSequencer().solve(problem_of(0.5, np.ones((2, 2)), 2))
