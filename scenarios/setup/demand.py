@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from ...environment.calendar import Calendar
-from ...environment.traffic import ScheduledFlight
+from ...environment.traffic import Columns, ScheduledFlight
 from ...errors import InputError, InputWarning
 from ..readers.places import find_airport
 from ..readers.schedules.aircraft import CWT_BY_TYPE
@@ -53,7 +53,8 @@ def scheduled_flights(
         schedule["crew_limit_min"].fillna(math.inf),
     )
     rows = zip(*(one.tolist() for one in columns), map(tarmac_limit_min.get, pairs), strict=True)
-    return [ScheduledFlight(*row) for row in rows]
+    extras = schedule["extra"].tolist() if "extra" in schedule else [Columns()] * len(schedule)
+    return [ScheduledFlight._make((*row, extra)) for row, extra in zip(rows, extras, strict=True)]
 
 
 def _tarmac_limit_min(origin: str, destination: str) -> float:

@@ -106,7 +106,7 @@ class Inputs:
         invented = (airport.timezone for airport in airports if not find_airport(airport.code))
         options = settings.model_dump(exclude={"file"})
         options["timezone"] = settings.timezone or next(invented, None)
-        read = partial(read_schedule, self._note(settings.file), **options)
+        read = partial(read_schedule, self._note(settings.file), extra=True, **options)
         return self._once(read, self._identity(settings), options)
 
     def _default_airport(self, code: str) -> Airport:

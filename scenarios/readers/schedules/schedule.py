@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ....errors import InputError, InputWarning, suggest
@@ -16,9 +17,11 @@ from ..tables.formats import read_table
 from ..tables.spelling import DAY_S
 from ..tables.table import Table, fold
 from ..tables.times import instants, read_stamps
+from ..tables.unused import read_unused
 from .actuals import delays, outcomes
 from .columns import TIMES, option, schedule_layout
 from .days import Days, choose_days, date_order_of, dated_stamps
+from .extras import extra_columns, spread_extra
 from .flights import describe, unique_names
 from .origins import choose_origins, zones_of
 
@@ -46,12 +49,14 @@ def read_schedule(
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
     timezone: str | None = None,
+    extra: bool = False,
 ) -> pd.DataFrame:
     """Return one row for each departure in `source`, in order of scheduled time.
 
     `airport` picks origins (a code, several, or "all") and `date` picks local days (a day,
     "FIRST..LAST" or "all"). Each also supplies what a file lacks. `columns` maps our names to the
     file's headers, `date_order` settles 01/02/2024, and `timezone` serves an unknown origin.
+    `extra` adds a column of that name, which maps the file's other headers to each row's cells.
     Whatever is left out or assumed is counted in an `InputWarning`.
     """
     if date_order is not None and date_order not in ORDERS:
@@ -59,7 +64,9 @@ def read_schedule(
             f"{option('date-order')}: no '{date_order}'. {suggest(date_order, ORDERS)}"
         )
     days = None if date is None else Days.parse(date, date_order)
-    table = read_table(source, schedule_layout(columns or {}))
+    source = spread_extra(source) if isinstance(source, pd.DataFrame) else source
+    layout = schedule_layout(columns or {})
+    table = read_table(source, layout)
     _warn_of_misspelt_headers(table)
     time = next(name for name in TIMES if name in table)
     table = join_suffixes(table, time)
@@ -74,12 +81,15 @@ def read_schedule(
     slipped = (whole_file.text("_extra") != "") & ~whole_file.cells.index.isin(table.cells.index)
     whole_file.warn(slipped, "more cells than the header; left out as not among those asked for.")
 
-    flights = _flights(table, time, stamps.loc[table.cells.index], order)
+    flights = _flights(table, time, stamps.loc[table.cells.index], order)[_COLUMNS]
+    if extra:
+        rows = extra_columns(table, read_unused(source, layout, table))
+        flights = flights.assign(extra=np.fromiter(rows, object))
     repeated = flights.duplicated(["flight", "origin", "destination", "scheduled_utc"])
     table.warn(repeated & (table.text("flight") != ""), "the same flight as an earlier row; kept.")
     flights = flights.sort_values("scheduled_utc", kind="stable", ignore_index=True)
     flights["flight"] = unique_names(flights["flight"].tolist())
-    return flights[_COLUMNS].astype(dict.fromkeys(_TEXT_COLUMNS, str))
+    return flights.astype(dict.fromkeys(_TEXT_COLUMNS, str))
 
 
 def _usable(table: Table, time: str, stamps: pd.DataFrame) -> Table:

@@ -1,10 +1,8 @@
 """Read CSV, TSV, Excel, Parquet, archives of them or a DataFrame into one `Table`."""
 
-import datetime
 import itertools
-import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,9 +12,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ....errors import InputError, InputWarning
-from ...files.spreadsheet import unguard
 from ...files.text import decoded
 from .archives import Member, check_expansion, members
+from .cells import cell_text, encode
 from .clocks import find_suffixes
 from .rows import Body, Rows, Splitter, find_header
 from .table import Layout, Table
@@ -24,10 +22,6 @@ from .table import Layout, Table
 MAX_ROWS = 50_000_000
 _BATCH_ROWS = 10_000
 _SAMPLE_ROWS = 100
-# Matched in this letter case only: NAN is an airport.
-_MISSING = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
-# The no-break space, and the full-width letters and digits of East Asian keyboards.
-_PLAIN_FORMS = {0xA0: 0x20} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 class NoHeaderError(InputError):
@@ -36,20 +30,15 @@ class NoHeaderError(InputError):
 
 def read_table(source: str | Path | pd.DataFrame, layout: Layout) -> Table:
     """Read every sheet or packed file that has the columns `layout` needs, as one table."""
-    is_frame = isinstance(source, pd.DataFrame)
-    reader = _Reader("the DataFrame" if is_frame else str(source), layout)
-    if isinstance(source, pd.DataFrame):
-        reader.read_frame(source)
-    else:
-        for member in members(source):
-            reader.read_member(member)
-    return reader.table()
+    return Reader(layout).read(source)
 
 
 @dataclass
-class _Reader:
-    name: str
+class Reader:
+    """Gathers the columns of `layout` from each part of one source."""
+
     layout: Layout
+    name: str = "the DataFrame"
     batches: list[Any] = field(default_factory=list)
     row_count: int = 0
     headers: dict[str, str] = field(default_factory=dict)
@@ -59,7 +48,16 @@ class _Reader:
     # What was passed over: how many of our columns it had, its name, and why.
     faults: list[tuple[int, str, str]] = field(default_factory=list)
 
-    def read_member(self, member: Member) -> None:
+    def read(self, source: str | Path | pd.DataFrame) -> Table:
+        if isinstance(source, pd.DataFrame):
+            self._read_frame(source)
+        else:
+            self.name = str(source)
+            for member in members(source):
+                self._read_member(member)
+        return self._table()
+
+    def _read_member(self, member: Member) -> None:
         member.stream.seek(0)
         if member.kind == "text":
             with decoded(member.stream, member.name) as text:
@@ -75,7 +73,7 @@ class _Reader:
             )
             self.faults.append((0, member.name, fault))
 
-    def read_frame(self, frame: pd.DataFrame) -> None:
+    def _read_frame(self, frame: pd.DataFrame) -> None:
         if any(name is not None and name not in frame.columns for name in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
         sample = frame.head(_SAMPLE_ROWS).itertuples(index=False)
@@ -83,7 +81,7 @@ class _Reader:
             columns = {name: frame.iloc[:, place] for name, place in found.items()}
             self._add(f"{self.name}, row", range(1, len(frame) + 1), columns)
 
-    def table(self) -> Table:
+    def _table(self) -> Table:
         if not self.parts:
             empty = (0, self.name, "holds no table.")
             _, name, fault = max(self.faults, key=lambda fault: fault[0], default=empty)
@@ -96,7 +94,7 @@ class _Reader:
             notes.append(f"{self.name}: its {len(self.parts)} tables were read as one.")
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=2)
-        cells = pa.concat_tables(self.batches).to_pandas()
+        cells = pa.concat_tables(self.batches, promote_options="default").to_pandas()
         return Table(self.name, cells, self.headers, self.unused, self.semicolons)
 
     def _accept(
@@ -107,7 +105,7 @@ class _Reader:
         if fault := self.layout.fault(header):
             self.faults.append((len(found), name, fault))
             return {}
-        texts = [[_text(cell) for cell in row] for row in sample]
+        texts = [[cell_text(cell) for cell in row] for row in sample]
         found |= find_suffixes(name, header, texts, found, self.layout.clocks)
         if self.parts and found.keys() != self.headers.keys():
             raise InputError(
@@ -116,7 +114,8 @@ class _Reader:
             )
         self.parts.append(name)
         self.headers = {ours: header[place].strip() for ours, place in found.items()}
-        self.unused = [text for place, text in enumerate(header) if place not in found.values()]
+        unused = (text for place, text in enumerate(header) if place not in found.values())
+        self.unused = list(dict.fromkeys([*self.unused, *unused]))
         return found
 
     def _read_text(self, text: Splitter) -> None:
@@ -125,7 +124,7 @@ class _Reader:
             self.semicolons |= text.separator == ";"
             body, part = Body(title, header), f"{text.name}, line"
             self._add_rows(part, found, body, iter(below))
-            for lines, columns in text.blocks(header, list(found.values())):
+            for lines, columns in text.blocks(header, [*found.values()], self._wants(part)):
                 self._add(part, lines, dict(zip(found, columns, strict=True)), body.title)
             self._add_rows(part, found, body, text.rows())
             body.warn(text.name, "line")
@@ -152,12 +151,18 @@ class _Reader:
             if not (found := self._accept(member.name, header, sample)):
                 return
             line = 1
-            for batch in file.iter_batches(columns=list(set(self.headers.values()) & set(header))):
+            for batch in file.iter_batches(
+                columns=list({header[place] for place in found.values()})
+            ):
                 columns = {name: batch[header[place]].to_pandas() for name, place in found.items()}
                 self._add(f"{member.name}, row", range(line, line + len(batch)), columns)
                 line += len(batch)
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{member.name}: is damaged ({error}). Save it again.") from None
+
+    def _wants(self, part: str) -> Callable[[range], bool]:
+        """Which stretches of lines are worth splitting."""
+        return lambda lines: True
 
     def _add_rows(self, part: str, found: dict[str, int], body: Body, rows: Rows) -> None:
         records = body.records(rows, list(found.values()))
@@ -170,7 +175,7 @@ class _Reader:
     ) -> None:
         self._check_rows(len(lines))
         self.row_count += len(lines)
-        arrays = {name: _encode(values) for name, values in columns.items()}
+        arrays = {name: encode(values) for name, values in columns.items()}
         for name, text in {"_extra": "", "_title": title, "_part": part}.items():
             constant = pa.DictionaryArray.from_arrays(np.zeros(len(lines), np.int32), [text])
             arrays.setdefault(name, constant)
@@ -191,44 +196,9 @@ def _sheets(member: Member) -> Iterator[tuple[str, Rows]]:
         book = CalamineWorkbook.from_filelike(member.stream)
         for name in book.sheet_names:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            texts = ([_text(cell) for cell in row] for row in rows)
+            texts = ([cell_text(cell) for cell in row] for row in rows)
             yield f"{member.name}, sheet '{name}'", enumerate(texts, start=1)
     except CalamineError as error:
         raise InputError(
             f"{member.name}: cannot be read as a workbook ({error}). Save it as xlsx or CSV."
         ) from None
-
-
-def _encode(values: Any) -> Any:
-    """Store a column as its different texts and a code for each row."""
-    try:
-        codes, distinct = pd.factorize(values)
-    except TypeError:  # Lists and the like cannot be hashed.
-        codes, distinct = pd.factorize(values.astype(str))
-    # A missing value has the code -1, which picks the "" at the end.
-    merged, texts = pd.factorize(
-        np.array([*map(_text, np.asarray(distinct, dtype=object)), ""], dtype=object)
-    )
-    return pa.DictionaryArray.from_arrays(
-        merged[codes].astype(np.int32), pa.array(texts, pa.string())
-    )
-
-
-def _text(value: object) -> str:
-    """Write a typed cell as a person would, so that one parser serves every format."""
-    if isinstance(value, str):
-        text = unguard(value.strip().lstrip("\ufeff")).strip()
-        if not text.isascii():
-            text = unicodedata.normalize("NFC", text).translate(_PLAIN_FORMS)
-        return "" if text in _MISSING else text
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else np.format_float_positional(value, trim="-")
-    if isinstance(value, datetime.datetime) and value.year <= 1900:
-        # Excel keeps 24:00 as the end of its first day.
-        return value.time().isoformat() if value.time() != datetime.time() else "24:00"
-    if isinstance(value, datetime.timedelta) and value >= datetime.timedelta():
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value)

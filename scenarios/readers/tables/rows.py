@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import IO, Any
@@ -60,10 +60,16 @@ class Splitter:
             where = f"{self.name}, line {self.line + 1}"
             raise InputError(f"{where}: a quote is never closed. Close it.") from None
 
-    def blocks(self, header: list[str], places: list[int]) -> Iterator[tuple[range, list[Any]]]:
+    def blocks(
+        self, header: list[str], places: list[int], wants: Callable[[range], bool]
+    ) -> Iterator[tuple[range, list[Any]]]:
         """Yield line numbers and the columns at `places`, until a block has anything unusual."""
         while block := self.text.read(_BLOCK_CHARS):
             block += self.text.readline(MAX_LINE_CHARS + 1)
+            end = self.line + block.count("\n")
+            if not wants(range(self.line + 1, end + 2)) and block.count('"') % 2 == 0:
+                self.line = end
+                continue
             if not (columns := self._regular_columns(block, header, places)):
                 self.unread = lines(io.StringIO(block), self.name)
                 return
