@@ -2,8 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 PYTEST_ARGS ?= -n auto
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
+# A quick set that still reaches every library. The words match names of files and of tests.
+QUICK := packaging or interface or by_hand or sequencers or scenario_files or schedule_files \
+	or observations or traceback or dask
 
-.PHONY: demo test lint pytest
+.PHONY: demo test lint pytest lowest
 
 demo: $(VENV)/.core
 	$(BIN)/pathfinder-sim run n90-storm-day
@@ -19,6 +23,17 @@ lint: $(VENV)/.dev
 
 pytest: $(VENV)/.dev
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# The main job and the quick tests, on the lowest versions that setup.cfg allows.
+lowest: $(LOWEST)/.pinned
+	bash .ci/check-install $(LOWEST)/bin/python
+	$(LOWEST)/bin/pytest -q -p no:cacheprovider -k "$(QUICK)"
+
+$(LOWEST)/.pinned: setup.cfg .ci/lowest.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py dask >$(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet -r $(LOWEST)/pins.txt -e . hypothesis openpyxl pytest
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,7 +1,10 @@
 import configparser
+import runpy
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ("agents", "analysis", "cli", "environment", "optimizers", "scenarios")
@@ -20,6 +23,17 @@ def test_a_wheel_would_hold_every_file_of_the_package():
     packed = {path for package, pattern in patterns for path in folder_of(package).glob(pattern)}
     present = {path for layer in LAYERS for path in (ROOT / layer).rglob("*.*")}
     assert {path for path in present - packed if path.suffix != ".pyc"} == set()
+
+
+def test_every_dependency_of_a_user_has_a_lowest_version_to_test():
+    config = configparser.ConfigParser()
+    config.read(ROOT / "setup.cfg")
+    extras = [name for name in config["options.extras_require"] if name not in ("dev", "docs")]
+    pins = runpy.run_path(str(ROOT / ".ci/lowest.py"))["pins"]
+    assert {"simpy==4.1", "pyomo==6.9.3"} <= set(pins([]))
+    assert [pin for pin in pins(extras) if pin.startswith("pyomo")] == ["pyomo==6.10.1"]
+    with pytest.raises(SystemExit, match="a lowest version"):
+        pins(["dev"])
 
 
 def test_help_imports_no_heavy_library():
