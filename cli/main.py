@@ -15,7 +15,7 @@ from ..errors import InputError, InputWarning
 
 COMMANDS = (
     *("run", "list", "init", "report", "view", "export", "replay"),
-    *("schedule", "calibrate", "matrices", "sequence"),
+    *("schedule", "calibrate", "estimate", "matrices", "sequence"),
     *("markov", "worst-case", "validate", "paper"),
 )
 
