@@ -7,7 +7,7 @@ from scipy.special import expit
 TRUTH = {"beta": 1.5, "alpha": 0.3, "net_cost": 0.8}
 
 
-def offer_log(seed, days=40, theta=0.0, failure_cost=0.0, airlines=(TRUTH,)):
+def offer_log(seed, days=40, theta=0.0, failure_cost=0.0, airlines=(TRUTH,), noise="gaussian"):
     """Each day ATC makes four selections, asking down the queue until a flight accepts and leaves.
 
     So the flights at the front are asked again and again, and are more and more often rejective.
@@ -16,13 +16,13 @@ def offer_log(seed, days=40, theta=0.0, failure_cost=0.0, airlines=(TRUTH,)):
     for day in range(days):
         queue = [(n, airlines[rng.integers(len(airlines))], rng.random()) for n in range(12)]
         for selection in range(4):
-            noise = theta * rng.normal()
+            shared = theta * (rng.normal() if noise == "gaussian" else rng.choice([-1, 1]))
             for flight in queue[:5]:
                 number, traits, draw = flight
                 saving_min = round(rng.uniform(0, 45), 1)
                 p_success = round(rng.uniform(0.6, 1), 2) if failure_cost else 0.8
                 utility = 3 * saving_min / 60 - traits["net_cost"] - 2 * (draw < traits["alpha"])
-                utility += noise + failure_cost * (p_success - 0.8)
+                utility += shared + failure_cost * (p_success - 0.8)
                 accepted = rng.random() < expit(traits["beta"] * utility)
                 airline = "AB"[airlines.index(traits)]
                 rows.append(

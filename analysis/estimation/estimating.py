@@ -134,7 +134,7 @@ def _check_beta(beta: Measured) -> None:
             "better offers are accepted less often, which no β explains. Check the signs of"
             " saving_min and reward."
         )
-    if not beta.low > 0:
+    if not 0 < beta.low < beta.high < np.inf:
         raise InputError(
             "the answers cannot tell β from 0, or put no limit on it, so they fix no cost either."
             " That takes more offers, whose saving_min or reward varies."

@@ -84,7 +84,7 @@ def _free_answers(table: Table) -> pd.DataFrame:
     table.warn(unanswered, "left out, as there is no answer.")
     table = table.keep(~unanswered)
     if not len(table):
-        raise InputError(f"{table.name}: has no offer that a flight was free to decline.")
+        raise InputError(f"{table.name}: has no answer that a flight was free to give.")
     offers = pd.DataFrame({"accepted": _answers(table), "airline": table.map("airline", str)})
     for name in ("saving_min", "reward", "p_success", "flight", "selection"):
         if name in table:

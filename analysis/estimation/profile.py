@@ -23,6 +23,7 @@ DROP = float(chi2.ppf(0.95, 1)) / 2
 """How far below its peak the log-likelihood of a plausible value may lie."""
 _ALPHAS = np.linspace(0, 1, 11).tolist()
 _STEP = 1e-3
+_SHARPER = 100
 _FLAT = 1e-4
 """A curvature this slight means a standard error of 100 in the logit, which is none at all."""
 
@@ -67,6 +68,10 @@ class Profile:
             [(one.weights[0], math.sqrt(spread[0, 0])) for one, spread in self._plausible()]
         ).T
         low, high = float((beta - reach).min()), float((beta + reach).max())
+        # Answers that a threshold explains fit no worse however sharp the logit is made.
+        sharper = _SHARPER * self.best.weights[:, np.newaxis]
+        if self._likelihood(self.best.alpha, sharper)[0] >= self._floor:
+            high = math.inf
         return Measured(float(self.best.weights[0]), low, high)
 
     def cost(self, term: int) -> Measured:
