@@ -15,7 +15,6 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
@@ -111,7 +110,7 @@ class OneFix:
         return costs
 
     def _departures(
-        self, queued: int, beliefs: ArrayLike, later: list[Floats]
+        self, queued: int, beliefs: Floats, later: list[Floats]
     ) -> Iterator[tuple[str, Floats]]:
         """Yield each action that sends flights, with its cost by report and belief."""
         for action, sent, loss in (

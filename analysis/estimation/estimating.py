@@ -118,8 +118,7 @@ def _check_answers(accepted: int, offers: int) -> None:
     if accepted in (0, offers):
         who, how = ("everybody", "low") if accepted else ("nobody", "high")
         raise InputError(
-            f"{who} accepts in its {offers:,} free offers, which any {how} enough cost explains."
-            " An estimate needs both answers."
+            f"{who} accepts, which any {how} enough cost explains. An estimate needs both answers."
         )
     if min(accepted, offers - accepted) < FEWEST_OF_EACH_ANSWER:
         raise InputError(

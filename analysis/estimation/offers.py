@@ -131,7 +131,7 @@ def _from_results(results: Results, run: int | None) -> Log:
     if offers.empty:
         raise InputError(f"{name}: no offer was made. Run a policy that asks, in a storm.")
     if run is None:
-        run = int(offers["run"][offers["p_accept"].lt(1).idxmax()])
+        run = int(offers["run"].iloc[offers["p_accept"].lt(1).argmax()])
     keys = ["variant", *(key for key in results.manifest["swept"] if key != "seed")]
     case = results.table("runs", run)[keys].iloc[0]
     alike = runs[keys].astype(str).eq(case.astype(str)).all(axis=1)

@@ -120,9 +120,9 @@ class Profile:
             return self._differences(alpha, np.array(at))
 
         found = minimize(
-            lambda at: loss(*at)[:2],
+            lambda at: loss(*at)[0],
             start,
-            jac=True,
+            jac=lambda at: loss(*at)[1],
             hess=lambda at: loss(*at)[2],
             method="trust-exact",
             options={"gtol": 1e-3, "maxiter": 50},
