@@ -1,13 +1,36 @@
 # The public API. `__init__.py` reads this file, and imports each name when it is first used.
 
-from .agents.atc.selection import OfferPlan as OfferPlan
+from .agents.atc.belief import BeliefControl as BeliefControl
+from .agents.atc.control import Control as Control
+from .agents.atc.control import Heard as Heard
+from .agents.atc.control import Queued as Queued
+from .agents.atc.control import Tower as Tower
+from .agents.atc.orders import Close as Close
+from .agents.atc.orders import Open as Open
+from .agents.atc.orders import Probe as Probe
+from .agents.atc.orders import Promote as Promote
+from .agents.atc.rules import RulesControl as RulesControl
 from .agents.atc.selection import Policy as Policy
 from .agents.atc.selection import Selection as Selection
+from .agents.dispatcher.behaviour import Cancel as Cancel
+from .agents.dispatcher.behaviour import Dispatcher as Dispatcher
+from .agents.dispatcher.behaviour import Return as Return
+from .agents.dispatcher.behaviour import Swap as Swap
+from .agents.dispatcher.built_in import PassiveDispatcher as PassiveDispatcher
+from .agents.dispatcher.built_in import StandardDispatcher as StandardDispatcher
+from .agents.dispatcher.desk import Desk as Desk
+from .agents.dispatcher.desk import OwnFlight as OwnFlight
+from .agents.dispatcher.desk import Shortlist as Shortlist
 from .agents.flight.behaviour import Assessment as Assessment
 from .agents.flight.behaviour import Behaviour as Behaviour
 from .agents.flight.behaviour import LogitBehaviour as LogitBehaviour
 from .agents.flight.behaviour import Situation as Situation
-from .agents.model import PathfinderModel as PathfinderModel
+from .agents.messages import Crossing as Crossing
+from .agents.messages import Deviation as Deviation
+from .agents.messages import ProbeResult as ProbeResult
+from .agents.messages import Report as Report
+from .agents.offers import OfferPlan as OfferPlan
+from .agents.weather.forecast import Outlook as Outlook
 from .agents.weather.sky import Sky as Sky
 from .agents.weather.sky import Weather as Weather
 from .agents.weather.sky import WeatherChange as WeatherChange
@@ -39,6 +62,7 @@ from .analysis.validation import measure_w as measure_w
 from .analysis.validation import validate as validate
 from .analysis.validation.storms import storm_figure as storm_figure
 from .analysis.validation.storms import storm_study as storm_study
+from .environment.traffic import ScheduledFlight as ScheduledFlight
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .optimizers.exact import ExactSequencer as ExactSequencer
@@ -50,6 +74,7 @@ from .optimizers.problem_file import read_problem as read_problem
 from .optimizers.problem_file import write_problem as write_problem
 from .optimizers.solvers import MilpSequencer as MilpSequencer
 from .optimizers.solvers import MinlpSequencer as MinlpSequencer
+from .scenarios.model import PathfinderModel as PathfinderModel
 from .scenarios.readers.schedules.schedule import read_schedule as read_schedule
 from .scenarios.results.results import Results as Results
 from .scenarios.results.results import load_results as load_results

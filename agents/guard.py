@@ -1,7 +1,7 @@
-"""Turn a crash in a user's plug-in into one message that points at their line."""
+"""Turn a plug-in's crash, or its nonsense, into one message that points at the user's code."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
@@ -38,3 +38,18 @@ def describe(error: BaseException, module: str) -> str:
         frame, line = own[-1]
         return f"{text} ({Path(frame.f_code.co_filename).name}, line {line})"
     return text
+
+
+def answers(key: str, plugin: object, method: str, *args: Any) -> list[Any]:
+    """Call a method that yields or returns any number of things, or None, and list them."""
+    given = guarded(plugin, getattr(plugin, method), *args)
+    if given is None:
+        return []
+    if not isinstance(given, Iterable) or isinstance(given, str) or hasattr(given, "_fields"):
+        raise nonsense(key, plugin, method, f"returned {given!r:.80}. Return a list, or yield.")
+    return guarded(plugin, list, given)
+
+
+def nonsense(key: str, plugin: object, method: str, problem: str) -> InputError:
+    """Return the error for a plug-in's answer that cannot be used."""
+    return InputError(f"{key}: {type(plugin).__name__}.{method} {problem}")

@@ -45,11 +45,7 @@ class Nomination(NamedTuple):
     """A dispatcher to ATC: the order in which it wants its own flights asked."""
 
     fix: str
-    airline: str
     flights: tuple[str, ...]
-    values: tuple[float, ...]
-    objective: float
-    optimal: bool
 
 
 class ProbeResult(NamedTuple):
@@ -60,7 +56,30 @@ class ProbeResult(NamedTuple):
     success: bool
 
 
-Message = Report | Offer | Reply | Volunteers | Nomination | ProbeResult
+class Deviation(NamedTuple):
+    """An ordinary flight to ATC: it found its fix blocked, and is flying round."""
+
+    fix: str
+    flight: str
+
+
+class Crossing(NamedTuple):
+    """An ordinary flight to ATC: it got through."""
+
+    fix: str
+    flight: str
+
+
+class Veto(NamedTuple):
+    """A dispatcher to ATC: do not offer this fix to this flight."""
+
+    fix: str
+    flight: str
+
+
+News = Report | ProbeResult | Deviation | Crossing
+"""What ATC learns of the weather."""
+Message = News | Offer | Reply | Volunteers | Nomination | Veto
 
 
 class Sender(Protocol):
@@ -84,15 +103,24 @@ class Post:
         arrival_min = self._clock.now + delay_min
         self._clock.at(arrival_min, Phase.AGENTS, lambda _: recipient.receive(message))
 
-    def tell(self, sender: Sender, recipient: Recipient, message: Message) -> None:
-        """Deliver a message at once."""
-        self.record(sender, recipient, message, 0.0)
+    def tell(
+        self, sender: Sender, recipient: Recipient, message: Message, age_min: float = 0.0
+    ) -> None:
+        """Deliver at once a message that has been on its way for `age_min`."""
+        now = self._clock.now
+        self._write(now - age_min, now, sender, recipient, message)
         recipient.receive(message)
 
     def record(self, sender: Sender, recipient: Sender, message: Message, delay_min: float) -> None:
+        """Write down a message that is handed over by other means."""
         now = self._clock.now
+        self._write(now, now + delay_min, sender, recipient, message)
+
+    def _write(
+        self, sent_min: float, received_min: float, sender: Sender, to: Sender, message: Message
+    ) -> None:
         self._log.messages.append(
-            MessageRecord(now, now + delay_min, sender.name, recipient.name, *_describe(message))
+            MessageRecord(sent_min, received_min, sender.name, to.name, *_describe(message))
         )
 
 
@@ -112,3 +140,5 @@ def _describe(message: Message) -> tuple[str, str | None, str]:
             return "nomination", message.fix, " ".join(message.flights)
         case ProbeResult():
             return "probe result", message.fix, "success" if message.success else "failure"
+        case Deviation() | Crossing() | Veto():
+            return type(message).__name__.lower(), message.fix, message.flight

@@ -1,4 +1,4 @@
-"""The Mesa model: it owns the agents, and its step advances the SimPy clock."""
+"""The Mesa model of one run: it makes the agents, and hands each the few things that it uses."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -11,29 +11,33 @@ from ..environment.clock import Clock, Phase
 from ..environment.records import FlightRecord, Log
 from ..environment.streams import Streams
 from ..environment.terminal import Terminal
-from ..environment.traffic import ScheduledFlight, draw_background_min
+from ..environment.traffic import draw_background_min
 from .atc.agent import AtcAgent
-from .atc.policies import OraclePolicy
-from .dispatcher.agent import DispatcherAgent
-from .flight.agent import FlightAgent
+from .board import Board, Public
+from .dispatcher.agent import DispatcherAgent, review_all
+from .dispatcher.built_in import PassiveDispatcher
+from .flight.agent import FlightAgent, Surroundings
+from .flight.crew import Crews
 from .flight.population import Population
 from .messages import Post
+from .offers import Solver
 from .setup import Setup
 from .weather.agent import WeatherAgent
 from .weather.sky import Sky
+from .world import World
+
+Call = tuple[float, Callable[[], None]]
 
 
-class PathfinderModel(Model):  # type: ignore[misc]
-    """One run. The seed and the replication decide every random draw in it."""
+class Simulation(Model):  # type: ignore[misc]
+    """One run. The seed, the replication and the setup's day decide every random draw in it."""
 
-    def __init__(self, setup: Setup, seed: int = 0, replication: int = 0) -> None:
-        super().__init__(rng=seed)
+    def __init__(self, setup: Setup, seed: int, replication: int) -> None:
+        self.streams = Streams(seed, replication, setup.day)
+        super().__init__(rng=self.streams.generator("mesa"))
         self.setup = setup
         self.clock = Clock()
         self.log = Log()
-        self.post = Post(self.clock, self.log)
-        self.streams = Streams(seed, replication, setup.day)
-        self.population = Population(setup.flights, self.streams)
         self.terminal = Terminal(
             self.clock,
             self.log,
@@ -42,52 +46,95 @@ class PathfinderModel(Model):  # type: ignore[misc]
             setup.airspace_settings,
             setup.calendar.minutes(setup.runway_settings.hold_until_min),
         )
-        # Copies, so that what a plug-in learns in one run cannot leak into the next.
-        self.policy, self.sequencer, self.behaviour, weather = deepcopy(
-            (setup.policy, setup.sequencer, setup.behaviour, setup.weather)
-        )
-
-        joins_min = setup.traffic.draw_joins_min(self.streams)
-        self.end_min = setup.duration_min or self._latest_end_min(max(joins_min, default=0.0))
-        oracle = isinstance(self.policy, OraclePolicy)
-        self.weather = WeatherAgent(self, weather, self._sky(), tells_truth=oracle)
-        self.atc = AtcAgent(self, trusts_reports=oracle)
-        self.dispatchers = self._open_airline_offices()
-        self.flights = {plan.name: FlightAgent(self, plan) for plan in setup.traffic.flights}
-        self.clock.process(self.clock.call_in_turn(self._joins(joins_min), Phase.JOIN))
-
-    def step(self) -> None:
-        """Advance by one decision period."""
-        self._advance(self.clock.now + self.setup.period_min)
-
-    def run_model(self) -> None:
-        """Advance to the end, with the same result as stepping there."""
-        self._advance(self.end_min)
+        self.minds = deepcopy(setup.minds)
+        """Copies, so that what a plug-in learns in one run cannot leak into the next."""
+        self.flights: dict[str, FlightAgent] = {}
+        self.dispatchers: dict[str, DispatcherAgent] = {}
+        dues_min = setup.traffic.draw_joins_min(self.streams)
+        self.end_min = setup.duration_min or setup.latest_end_min(max(dues_min, default=0.0))
+        try:
+            self._make_agents(dues_min)
+        finally:
+            self.release()
+        self.clock.process(self.clock.call_in_turn(self._timetable(dues_min), Phase.JOIN))
+        if any({"release", "review"} & one.minds.keys() for one in self.dispatchers.values()):
+            review = partial(review_all, self.dispatchers, self.terminal)
+            self.clock.call_every(setup.period_min, review, Phase.DISPATCH)
 
     def flight_records(self) -> list[FlightRecord]:
+        """Return the rows of the `flights` table as things stand."""
         return [flight.record() for flight in self.flights.values()]
 
     def release(self) -> None:
         """Let a model be freed. Mesa 3.3 keeps each one in a table on its `Agent` class."""
         getattr(Agent, "_ids", {}).pop(self, None)
 
-    def _advance(self, until_min: float) -> None:
-        self.running = False  # And it stays so if the run raises.
-        try:
-            self.clock.advance(min(until_min, self.end_min))
-            self.running = until_min < self.end_min
-        finally:
-            if not self.running:
-                self.release()
+    def _make_agents(self, dues_min: list[float]) -> None:
+        setup, minds = self.setup, self.minds
+        world = World(self.clock, self.terminal, Post(self.clock, self.log), self.log, self.streams)
+        self.weather = WeatherAgent(self, world, minds.weather, self._sky())
+        self.forecaster = self.weather.forecaster(setup.forecast_skill, setup.climate)
+        public = Public(
+            world, setup.airspace, setup.airspace_settings, setup.traffic, setup.costs,
+            setup.period_min, self.forecaster, reported_bad=set(),
+        )  # fmt: skip
+        population = Population(setup.flights, self.streams)
+        self.atc = AtcAgent(
+            self, public, setup.atc, minds.control, minds.policy,
+            Solver(minds.sequencer, self.streams), population, self.flights, self.dispatchers,
+        )  # fmt: skip
+        sees_truth = bool(getattr(minds.control, "sees_truth", False))
+        self.weather.start(self.atc, sees_truth, setup.atc.oracle_looks_ahead)
+        for airline in setup.traffic.airlines:
+            own: object = minds.dispatchers.get(airline)
+            # A built-in one is whole as it is: `passive` leaves methods out on purpose.
+            behaviours = (
+                [own] if isinstance(own, PassiveDispatcher) else [own, setup.usual_dispatcher]
+            )
+            self.dispatchers[airline] = DispatcherAgent(
+                self, airline, behaviours, setup.dispatchers, public, self.atc
+            )
+        crews = Crews(world, Board(public, "behaviour"), population, minds.behaviour)
+        self._make_flights(dues_min, self._surroundings(world, crews))
 
-    def _latest_end_min(self, last_join_min: float) -> float:
-        """By then all flights and probes have ended. No policy moves it, so totals compare."""
-        longest_wait_min = self.setup.runway_settings.longest_wait_min
-        return last_join_min + longest_wait_min + max(self.setup.airspace.travel_min.values())
+    def _make_flights(self, dues_min: list[float], around: Surroundings) -> None:
+        traffic = self.setup.traffic
+        lots = self.streams.uniforms("volunteers", traffic.keys).tolist()
+        fleets: dict[str, list[tuple[FlightAgent, float]]] = defaultdict(list)
+        for row, due_min, lot in zip(traffic.flights, dues_min, lots, strict=True):
+            flight = FlightAgent(self, row, due_min, self.dispatchers[row.airline], around)
+            self.flights[row.name] = flight
+            fleets[row.airline].append((flight, lot))
+        for airline, fleet in fleets.items():
+            self.dispatchers[airline].open(fleet)
 
-    def _joins(self, joins_min: list[float]) -> Iterator[tuple[float, Callable[[], None]]]:
-        """Yield who reaches a runway when: the flights, and the traffic that the schedule lacks."""
-        yield from zip(joins_min, [one.join_queue for one in self.flights.values()], strict=True)
+    def _surroundings(self, world: World, crews: Crews) -> Surroundings:
+        setup = self.setup
+        return Surroundings(
+            clock=world.clock,
+            terminal=world.terminal,
+            post=world.post,
+            log=world.log,
+            truth=self.weather.truth,
+            crews=crews,
+            atc=self.atc,
+            costs=setup.costs,
+            airspace=setup.airspace_settings,
+            offer_min=setup.atc.offer_min,
+            result_min=setup.atc.result_min,
+            probes_at_takeoff=setup.atc.open_on == "takeoff",
+            pilot_reports=setup.atc.pilot_reports,
+            crew_limits=setup.dispatchers.crew_limits,
+        )
+
+    def _timetable(self, dues_min: list[float]) -> Iterator[Call]:
+        """Yield the push-backs that a dispatcher decides on, and who reaches a runway when."""
+        flights = self.flights.values()
+        deciding = {name: one for name, one in self.dispatchers.items() if "release" in one.minds}
+        for flight in flights if deciding else ():
+            if dispatcher := deciding.get(flight.row.airline):
+                yield flight.push_min, partial(dispatcher.consider_push_back, flight)
+        yield from zip(dues_min, [one.arrive for one in flights], strict=True)
         calendar = self.setup.calendar
         for airport in self.setup.airspace.airports.values():
             join = partial(self.terminal.join_background, airport.code)
@@ -95,7 +142,7 @@ class PathfinderModel(Model):  # type: ignore[misc]
                 yield at_min, join
 
     def _sky(self) -> Sky:
-        setup = self.setup
+        setup, terminal = self.setup, self.terminal
         return Sky(
             airspace=setup.airspace,
             flights=setup.traffic.flights,
@@ -103,21 +150,5 @@ class PathfinderModel(Model):  # type: ignore[misc]
             end_min=self.end_min,
             minutes=setup.calendar.minutes,
             generator=self.streams.generator,
-            queued=self._queued,
+            queued=lambda: (one.flight for one in terminal.queued()),
         )
-
-    def _queued(self) -> Iterator[ScheduledFlight]:
-        for runways in self.terminal.runways.values():
-            for runway in runways:
-                yield from (one.flight for one in runway.queue() if one.flight.name)
-
-    def _open_airline_offices(self) -> dict[str, DispatcherAgent]:
-        traffic = self.setup.traffic
-        draws = self.streams.uniforms("volunteers", traffic.keys).tolist()
-        fleets: dict[str, list[tuple[ScheduledFlight, float]]] = defaultdict(list)
-        for flight, draw in zip(traffic.flights, draws, strict=True):
-            fleets[flight.airline].append((flight, draw))
-        dispatchers = {airline: DispatcherAgent(self, airline) for airline in fleets}
-        for airline, fleet in fleets.items():
-            dispatchers[airline].list_volunteers(fleet)
-        return dispatchers

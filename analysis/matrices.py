@@ -1,7 +1,7 @@
 """The paper's paired runs: what each candidate would bring at each position in the offers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from ..agents.atc.policies import PlanPolicy, WaitPolicy
-from ..agents.atc.selection import OfferPlan, Selection
-from ..agents.dispatcher.agent import benefit_min, overtaking_cost
-from ..agents.model import PathfinderModel
+from ..agents.atc.selection import Selection
+from ..agents.dispatcher.built_in import benefit_min, overtaking_cost
+from ..agents.model import Simulation
+from ..agents.offers import OfferPlan
 from ..agents.setup import Setup
 from ..environment.records import FlightRecord
 from ..errors import InputError
@@ -105,14 +106,16 @@ def paired_matrices(
     for replication in range(replications):
         watcher = _Observer(start_min, observed.fix, positions)
         estimates = _observe(setup, scenario.seed, replication, watcher).estimates
-        baseline = simulate(replace(setup, policy=WaitPolicy()), scenario.seed, replication).flights
+        baseline = simulate(
+            setup.with_minds(policy=WaitPolicy()), scenario.seed, replication
+        ).flights
         for i, (row, name) in enumerate(zip(rows, names, strict=True)):
             totals[len(MEASURES) :, i] += estimates.get(name, 0.0)
             for k in range(positions):
                 plan = PlanPolicy(
                     flight=name, position=k + 1, start_min=start_min, fix=observed.fix
                 )
-                paired = simulate(replace(setup, policy=plan), scenario.seed, replication).flights
+                paired = simulate(setup.with_minds(policy=plan), scenario.seed, replication).flights
                 totals[: len(MEASURES), i, k] += _compare(setup, row, baseline, paired)
     index, columns = (
         pd.Index(names, name="flight"),
@@ -151,10 +154,10 @@ class _Observer:
 
 
 def _observe(setup: Setup, seed: int, replication: int, observer: _Observer) -> _Observer:
-    model = PathfinderModel(replace(setup, policy=observer), seed, replication)
-    model.run_model()
-    assert isinstance(model.policy, _Observer)
-    return model.policy
+    model = Simulation(setup.with_minds(policy=observer), seed, replication)
+    model.clock.advance(model.end_min)
+    assert isinstance(model.minds.policy, _Observer)
+    return model.minds.policy
 
 
 def _compare(

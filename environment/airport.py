@@ -16,6 +16,8 @@ Hourly = Annotated[tuple[NonNegative, ...], Field(min_length=24, max_length=24)]
 class RunwaySpec(Section):
     name: str
     preferred_fix: str | None = None
+    fixes: Annotated[Names, Field(min_length=1)] | None = None
+    """The fixes or gates that it serves. By default, all."""
 
     @model_validator(mode="before")
     @classmethod
@@ -52,6 +54,11 @@ class Airport(Ground):
     routes: dict[str, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
     """The fixes that serve each destination, the preferred one first."""
 
+    def fixes_of(self, runway: RunwaySpec) -> list[str]:
+        """Return the fixes that a runway serves."""
+        listed = runway.fixes or self.fixes
+        return [name for name, fix in self.fixes.items() if name in listed or fix.gate in listed]
+
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         if len({runway.name for runway in self.runways}) < len(self.runways):
@@ -63,4 +70,20 @@ class Airport(Ground):
                 raise ValueError(
                     f"{user} names the unknown fix '{fix}'. {suggest(fix, self.fixes)}"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_service(self) -> Self:
+        known = [*self.fixes, *dict.fromkeys(fix.gate for fix in self.fixes.values())]
+        for runway in self.runways:
+            if unknown := [name for name in runway.fixes or () if name not in known]:
+                raise ValueError(
+                    f"runway {runway.name} names the unknown fix or gate '{unknown[0]}'."
+                    f" {suggest(unknown[0], known)}"
+                )
+            if runway.preferred_fix and runway.preferred_fix not in self.fixes_of(runway):
+                raise ValueError(f"runway {runway.name} does not serve its own preferred_fix")
+        served = {fix for runway in self.runways for fix in self.fixes_of(runway)}
+        if idle := [fix for fix in self.fixes if fix not in served]:
+            raise ValueError(f"no runway serves {idle[0]}. Add it to a runway's fixes")
         return self

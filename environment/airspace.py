@@ -45,8 +45,9 @@ class Airspace:
             travel_min = distance_nm((airport.lat, airport.lon), (spec.lat, spec.lon))
             travel_min /= CLIMB_NM_PER_MIN
             for runway in airport.runways:
-                start = Node("runway", runway.name, airport.code)
-                self.graph.add_edge(start, fix, travel_min=travel_min)
+                if name in airport.fixes_of(runway):
+                    start = Node("runway", runway.name, airport.code)
+                    self.graph.add_edge(start, fix, travel_min=travel_min)
         for destination, fixes in airport.routes.items():
             for place, name in enumerate(fixes):
                 edge = Node("fix", name), Node("destination", destination)
@@ -89,6 +90,18 @@ class Airspace:
             for origin, place in data.get("preference", {}).items():
                 ranked.setdefault((origin, destination.name), []).append((place, fix.name))
         return {pair: tuple(fix for _, fix in sorted(fixes)) for pair, fixes in ranked.items()}
+
+    @cached_property
+    def ways_out(self) -> dict[tuple[str, str], tuple[tuple[str, ...], ...]]:
+        """By (origin, destination), the fixes of the route that each runway in turn serves."""
+        served = {
+            code: [set(airport.fixes_of(runway)) for runway in airport.runways]
+            for code, airport in self.airports.items()
+        }
+        return {
+            pair: tuple(tuple(fix for fix in route if fix in own) for own in served[pair[0]])
+            for pair, route in self.routes.items()
+        }
 
     def expand(self, names: Iterable[str], key: str) -> tuple[str, ...]:
         """Return the fixes meant by names of fixes, names of gates, or "all"."""

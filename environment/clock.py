@@ -1,8 +1,10 @@
 """SimPy's clock, in minutes, with exact absolute times and explicit ties."""
 
+import math
 from collections.abc import Callable, Generator, Iterable
 from enum import IntEnum
 from heapq import heappush
+from itertools import count
 from operator import itemgetter
 from typing import Any
 
@@ -16,9 +18,11 @@ class Phase(IntEnum):
     REOPEN = -2
     JOIN = -1
     AGENTS = 1
-    TAKEOFF = 2
-    CANCEL = 3
-    END = 4
+    REVIEW = 2
+    DISPATCH = 3
+    TAKEOFF = 4
+    CANCEL = 5
+    END = 6
 
 
 class Alarm(simpy.Event):
@@ -70,6 +74,24 @@ class Clock(simpy.Environment):
             if time_min > self.now:
                 yield self.at(time_min, phase)
             call()
+
+    def call_every(self, period_min: float, call: Callable[[], None], phase: Phase) -> None:
+        """Make a call at each multiple of `period_min`, from now on."""
+        periods = count(math.ceil(self.now / period_min))
+
+        def ring(_: Alarm) -> None:
+            self.at(next(periods) * period_min, phase, ring)
+            call()
+
+        self.at(max(next(periods) * period_min, self.now), phase, ring)
+
+    def advance_while(self, go_on: Callable[[], bool], until_min: float) -> bool:
+        """Fire events one at a time. Return whether `go_on` stopped them before `until_min`."""
+        while go_on():
+            if self.peek() > until_min:
+                return False
+            self.step()
+        return True
 
     def advance(self, until_min: float) -> None:
         """Fire every event up to and including `until_min`."""

@@ -21,8 +21,11 @@ class Fix:
     travel_min: float
     in_trail_min: float
     state: FixState = FixState.OPEN
+    last_takeoff_min: float = -math.inf
+    stopped_until_min: float = -math.inf
+    """The end of the recovery from a deviation."""
     free_min: float = -math.inf
-    """The earliest take-off, from any airport, that keeps the in-trail spacing."""
+    """The earliest take-off, from any airport, that keeps the spacing and any recovery."""
 
     @property
     def is_open(self) -> bool:

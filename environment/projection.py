@@ -6,9 +6,8 @@ from collections.abc import Callable, Collection, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from .departure import Departure
 from .fix import Fix
-from .runway import Runway
+from .runway import Departure, Runway
 from .terminal import Terminal
 
 Lane = tuple[Fix, list[Departure]]
@@ -18,7 +17,7 @@ Leader = tuple[float, str]
 
 
 class Snapshot(NamedTuple):
-    """A runway as it stood when the forecast was made."""
+    """A runway as it stood when the projection was made."""
 
     ready_min: float
     sigma: float
@@ -28,7 +27,7 @@ class Snapshot(NamedTuple):
     """The fixes that each lane could get, and its flights."""
 
 
-class Forecast:
+class Projection:
     """Plays forward, by the runways' own rule, the queues that opening some fixes would change.
 
     It uses no future draw and no true weather. Nobody joins, an open fix stays open, and a closed
@@ -44,9 +43,8 @@ class Forecast:
         opening: Collection[Fix],
         reopens_min: Callable[[Fix], float],
     ) -> None:
-        self._opening = opening
-        self._reopens_min = reopens_min(probed)
-        self._patience_min = terminal.longest_wait_min
+        self.opening = opening
+        self.reopens_min = reopens_min(probed)
         self._runways: dict[Runway, Snapshot] = {}
         for airport, runways in terminal.runways.items():
             for runway in runways:
@@ -63,7 +61,11 @@ class Forecast:
         self._spaced_min = {fix: fix.free_min for fix in fixes}
         self._free_min = {fix: max(fix.free_min, at) for fix, at in self._opens_min.items()}
         self._flown: dict[Runway, list[Leader]] = {}
-        self.takeoff_min = self._play(self._reopens_min)
+        self.takeoff_min = self._play(self.reopens_min)
+        self.doomed = [
+            one for one, at_min in self.takeoff_min.items() if at_min == one.deadline_min
+        ]
+        """The flights that would be cancelled."""
 
     def jump_min(self, departure: Departure, cleared_min: float) -> float | None:
         """Return a flight's take-off if it is cleared as pathfinder at `cleared_min`.
@@ -78,27 +80,25 @@ class Forecast:
         headway_min = runway.headways_min[leader][departure.flight.wake] * then.sigma
         spacing_min = max(headway_min, runway.pathfinder_spacing_min)
         jump_min = max(cleared_min, then.ready_min, leader_min + spacing_min)
-        in_time = jump_min < self._reopens_min and jump_min <= self.deadline_min(departure)
+        in_time = jump_min < self.reopens_min and jump_min <= departure.deadline_min
         return jump_min if in_time else None
 
     def saving_min(self, departure: Departure, jump_min: float | None) -> float:
         """Return the wait that a flight saves by the take-off that `jump_min` gave it."""
         return 0.0 if jump_min is None else self.takeoff_min[departure] - jump_min
 
-    def deadline_min(self, departure: Departure) -> float:
-        return departure.join_min + self._patience_min
-
     def ahead(self, departure: Departure) -> list[Departure]:
         """Return the flights that joined this one's runway before it."""
         runway, rank = departure.runway, departure.rank
         return [one for one in self.takeoff_min if one.runway is runway and one.rank < rank]
 
-    def system_saving_min(
+    def system_saving(
         self, pathfinder: Departure, cleared_min: float, jump_min: float, opens_min: float
-    ) -> float:
-        """Return the total wait saved if a pathfinder leaves and the fixes then open early."""
-        after_min = self._play(min(opens_min, self._reopens_min), pathfinder, cleared_min, jump_min)
-        return sum([self.takeoff_min[one] - time_min for one, time_min in after_min.items()])
+    ) -> tuple[float, int]:
+        """Return the wait and the cancellations saved if a pathfinder opens the fixes early."""
+        after_min = self._play(min(opens_min, self.reopens_min), pathfinder, cleared_min, jump_min)
+        saving_min = sum([self.takeoff_min[one] - time_min for one, time_min in after_min.items()])
+        return saving_min, sum([after_min[one] < one.deadline_min for one in self.doomed])
 
     def _flown_from(self, runway: Runway) -> list[Leader]:
         """Return a runway's last take-off and those to come."""
@@ -106,7 +106,7 @@ class Forecast:
             self._flown[runway] = [self._runways[runway].leader] + [
                 (takeoff_min, one.flight.wake)
                 for one, takeoff_min in self.takeoff_min.items()
-                if one.runway is runway and takeoff_min < self.deadline_min(one)
+                if one.runway is runway and takeoff_min < one.deadline_min
             ]
         return self._flown[runway]
 
@@ -119,7 +119,7 @@ class Forecast:
     ) -> dict[Departure, float]:
         """Release every flight, earliest first. A closed fix is one that is not yet free."""
         open_from_min, free_min = self._opens_min.copy(), self._free_min.copy()
-        for fix in self._opening if pathfinder else ():
+        for fix in self.opening if pathfinder else ():
             if opens_min < open_from_min.get(fix, -math.inf):
                 open_from_min[fix], free_min[fix] = opens_min, max(opens_min, self._spaced_min[fix])
         turns = []
@@ -147,8 +147,8 @@ class Forecast:
                 leader, pathfinder = (jump_min, pathfinder.flight.wake), None
             elif free_min[fix] <= time_min:  # Else another runway has used the fix meanwhile.
                 departure = flights.pop()
-                if time_min > (deadline_min := departure.join_min + self._patience_min):
-                    takeoffs_min[departure] = deadline_min
+                if time_min > departure.deadline_min:
+                    takeoffs_min[departure] = departure.deadline_min
                 else:
                     takeoffs_min[departure] = time_min
                     leader = time_min, departure.flight.wake

@@ -12,7 +12,7 @@ class FlightRecord(NamedTuple):
     wake: str
     runway: str | None
     fix: str | None
-    push_min: float
+    push_min: float | None
     join_min: float | None
     takeoff_min: float | None
     wait_min: float
@@ -20,6 +20,12 @@ class FlightRecord(NamedTuple):
     pathfinder: bool
     detour_min: float
     tarmac_breach: bool
+    scheduled_min: float
+    gate_min: float
+    cross_min: float | None
+    deviated: bool
+    cancelled_by: str | None
+    cost: float
 
 
 class FixRecord(NamedTuple):
@@ -35,6 +41,14 @@ class WeatherRecord(NamedTuple):
     passable: bool
 
 
+class ForecastRecord(NamedTuple):
+    time_min: float
+    fix: str
+    chance: float
+    chance_in_15_min: float
+    chance_in_30_min: float
+
+
 class OfferRecord(NamedTuple):
     time_min: float
     selection: int
@@ -47,6 +61,10 @@ class OfferRecord(NamedTuple):
     utility: float
     p_accept: float
     accepted: bool
+    airline: str
+    waited_min: float
+    p_success: float
+    binding: bool
 
 
 class SelectionRecord(NamedTuple):

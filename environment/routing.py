@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cache
 from operator import attrgetter
 
 from .airspace import Airspace
@@ -12,7 +13,8 @@ from .settings import AirspaceSettings
 class Route(ABC):
     """The ways out for one class of flights, which therefore queue in one lane."""
 
-    def __init__(self, fixes: Sequence[Fix], can_probe: Sequence[Fix]) -> None:
+    def __init__(self, preferred: Fix, fixes: Sequence[Fix], can_probe: Sequence[Fix]) -> None:
+        self.preferred = preferred
         self.fixes = fixes
         self.can_probe = can_probe
         self.refresh()
@@ -32,12 +34,11 @@ class AnyOpen(Route):
     """The paper's rule: the destination's fix, else the runway's, else the open ones in turn."""
 
     def __init__(self, preferred: Fix, fixes: Sequence[Fix]) -> None:
-        super().__init__(fixes, can_probe=[fix for fix in fixes if fix.gate == preferred.gate])
-        self._preferred = preferred
+        super().__init__(preferred, fixes, [fix for fix in fixes if fix.gate == preferred.gate])
 
     def choose(self, slot_min: float, runway_fix: Fix | None) -> Fix:
-        if self._preferred.is_open:
-            return self._preferred
+        if self.preferred.is_open:
+            return self.preferred
         if runway_fix and runway_fix.is_open:
             return runway_fix
         return min(self.open_fixes, key=attrgetter("free_min"))
@@ -46,8 +47,8 @@ class AnyOpen(Route):
 class ByRoute(Route):
     """Only fixes that serve the destination: the one with the least wait plus detour."""
 
-    def __init__(self, fixes: Sequence[Fix], detour_min: float) -> None:
-        super().__init__(fixes, can_probe=fixes)
+    def __init__(self, preferred: Fix, fixes: Sequence[Fix], detour_min: float) -> None:
+        super().__init__(preferred, fixes, can_probe=fixes)
         self._detour_min = detour_min
 
     def choose(self, slot_min: float, runway_fix: Fix | None) -> Fix:
@@ -57,23 +58,39 @@ class ByRoute(Route):
         return min(self.open_fixes, key=lambda f: max(slot_min, f.free_min) + self.detour_min(f))
 
     def detour_min(self, fix: Fix) -> float:
-        return 0.0 if fix is self.fixes[0] else self._detour_min
+        return 0.0 if fix is self.preferred else self._detour_min
 
 
 def build_routes(
     airspace: Airspace, fixes: Mapping[str, Fix], settings: AirspaceSettings
-) -> dict[tuple[str, str], Route]:
-    """Return the route of each (origin, destination). Pairs with the same choices share one."""
-    shared: dict[tuple[str, ...], Route] = {}
-    routes = {}
-    any_open = settings.routing == "any-open"
-    for pair, names in airspace.routes.items():
-        key = (pair[0], names[0]) if any_open else names
-        if key not in shared:
-            shared[key] = (
-                AnyOpen(fixes[names[0]], [fixes[f] for f in airspace.airports[pair[0]].fixes])
-                if any_open
-                else ByRoute([fixes[name] for name in names], settings.detour_min)
-            )
-        routes[pair] = shared[key]
-    return routes
+) -> dict[tuple[str, str], list[Route | None]]:
+    """Return each (origin, destination)'s route from each of the origin's runways, if it has one.
+
+    Pairs and runways with the same choices share a route.
+    """
+
+    @cache
+    def by_route(preferred: str, names: tuple[str, ...]) -> Route | None:
+        usable = [fixes[name] for name in names]
+        return ByRoute(fixes[preferred], usable, settings.detour_min) if usable else None
+
+    @cache
+    def any_open(origin: str, preferred: str, names: tuple[str, ...]) -> Route | None:
+        usable = [fixes[name] for name in names]
+        return AnyOpen(fixes[preferred], usable) if preferred in names else None
+
+    @cache
+    def from_each_runway(preferred: str, ways: tuple[tuple[str, ...], ...]) -> list[Route | None]:
+        return [by_route(preferred, names) for names in ways]
+
+    if settings.routing == "by-route":
+        ways_out = airspace.ways_out.items()
+        return {pair: from_each_runway(airspace.routes[pair][0], ways) for pair, ways in ways_out}
+    served = {
+        code: [tuple(airport.fixes_of(runway)) for runway in airport.runways]
+        for code, airport in airspace.airports.items()
+    }
+    return {
+        pair: [any_open(pair[0], route[0], names) for names in served[pair[0]]]
+        for pair, route in airspace.routes.items()
+    }

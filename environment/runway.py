@@ -3,16 +3,46 @@
 import math
 from bisect import insort
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from heapq import merge
 from operator import attrgetter
 
+import simpy
+
 from .clock import Alarm, Clock, Phase
-from .departure import Clearance, Departure
 from .fix import Fix
 from .routing import Route
+from .traffic import ScheduledFlight
 
 by_rank = attrgetter("rank")
+
+
+@dataclass(eq=False, slots=True)
+class Departure:
+    flight: ScheduledFlight
+    route: Route
+    runway: "Runway"
+    join_min: float
+    deadline_min: float
+    """When it will be cancelled, if it is still there."""
+    rank: int
+    """Its place over all runways: the order of joining, unless it was swapped or promoted."""
+    on_takeoff: Callable[[], None] | None = None
+    queued: bool = True
+    takeoff_min: float | None = None
+    fix: Fix | None = None
+    clearance: "Clearance | None" = None
+    """Set while it is a pathfinder, and for good if it takes off as one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Clearance:
+    """Permission to jump the queue and leave for a fix that is not open."""
+
+    fix: Fix
+    ended: simpy.Event
+    """Fires with True at take-off, and with False if the flight is cancelled or stood down."""
 
 
 class Runway:
@@ -38,6 +68,8 @@ class Runway:
         self.hold_until_min = hold_until_min
         self.preferred_fix = preferred_fix
         self.sigma = 1.0
+        self.length = 0
+        """How many flights wait, pathfinders included."""
         self.lanes: dict[Route, deque[Departure]] = {}
         self.last_takeoff_min = -math.inf
         self.last_wake = next(iter(headways_min))
@@ -47,19 +79,19 @@ class Runway:
 
     def load(self) -> tuple[int, int, float]:
         """How long a newcomer can expect to wait, as a key for choosing among runways."""
-        moving = everyone = len(self._pathfinders)
+        moving = len(self._pathfinders)
         for route, lane in self.lanes.items():
-            everyone += len(lane)
             if route.open_fixes:
                 moving += len(lane)
-        return moving, everyone, self.last_takeoff_min
+        return moving, self.length, self.last_takeoff_min
 
     def queue(self) -> Iterator[Departure]:
-        """Yield everybody who waits: pathfinders, then the others in order of joining."""
+        """Yield everybody who waits: pathfinders, then the others by rank."""
         yield from self._pathfinders
         yield from merge(*self.lanes.values(), key=by_rank)
 
     def join(self, departure: Departure) -> None:
+        self.length += 1
         if lane := self.lanes.get(departure.route):
             lane.append(departure)
         else:
@@ -67,12 +99,21 @@ class Runway:
             if departure.route.open_fixes:
                 self.replan()
 
-    def cancel(self, departure: Departure) -> None:
+    def remove(self, departure: Departure) -> None:
+        """Take a flight out of the queue, because it is cancelled or goes back to its gate."""
         if departure.clearance:
             self.stand_down(departure)
         self._leave_lane(departure)
         departure.queued = False
+        self.length -= 1
         self.replan()
+
+    def rerank(self, departure: Departure, rank: int) -> None:
+        """Give a flight another place. A pathfinder gets it only if it is stood down."""
+        departure.rank = rank
+        if not departure.clearance:
+            self._leave_lane(departure)
+            self._enter_lane(departure)
 
     def clear_pathfinder(self, departure: Departure, fix: Fix) -> Clearance:
         self._leave_lane(departure)
@@ -87,8 +128,7 @@ class Runway:
         departure.clearance.ended.succeed(False)
         departure.clearance = None
         self._pathfinders.remove(departure)
-        insort(self.lanes.setdefault(departure.route, deque()), departure, key=by_rank)
-        self.replan()
+        self._enter_lane(departure)
 
     def replan(self) -> None:
         """Set the alarm for the next take-off. Call it whenever that may have changed."""
@@ -163,10 +203,17 @@ class Runway:
             else:
                 self._leave_lane(departure)
             departure.queued, departure.takeoff_min, departure.fix = False, now, fix
+            self.length -= 1
             self.last_takeoff_min, self.last_wake = now, departure.flight.wake
-            fix.free_min = now + fix.in_trail_min
-        if self.lanes or self._pathfinders:
+            fix.last_takeoff_min, fix.free_min = now, now + fix.in_trail_min
+            if departure.on_takeoff:
+                departure.on_takeoff()
+        if self.length:
             self.replan()
+
+    def _enter_lane(self, departure: Departure) -> None:
+        insort(self.lanes.setdefault(departure.route, deque()), departure, key=by_rank)
+        self.replan()
 
     def _leave_lane(self, departure: Departure) -> None:
         lane = self.lanes[departure.route]

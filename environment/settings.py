@@ -57,3 +57,4 @@ class AirspaceSettings(Section):
     in_trail_min: NonNegative = 1.5
     detour_min: NonNegative = 8.0
     diversion_min: NonNegative = 20.0
+    deviation_min: NonNegative = 0.0

@@ -1,19 +1,22 @@
 """The terminal area in motion: its runways and fixes, and the flights queued between them."""
 
+import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from itertools import count
 
 from .airspace import Airspace
 from .clock import Alarm, Clock, Phase
-from .departure import Departure
 from .fix import Fix, FixState
 from .records import FixRecord, Log
 from .routing import ByRoute, Route, build_routes
-from .runway import Runway, by_rank
+from .runway import Departure, Runway, by_rank
 from .settings import AirspaceSettings, RunwaySettings
 from .traffic import ScheduledFlight
 from .wake import WAKE_TABLES
+
+_FRONT = -(10**9)
+"""Promoted flights are ranked from here, ahead of all others."""
 
 
 class Terminal:
@@ -34,20 +37,23 @@ class Terminal:
         self._log = log
         self._settings = runway_settings
         self._ranks = count()
+        self._promoted_ranks = count(_FRONT)
+        self._headway_factors = dict.fromkeys(airspace.airports, 1.0)
         self._oldest_first: deque[Departure] = deque()
 
-        in_trail_min = (
+        self._in_trail_min = (
             airspace_settings.in_trail_min if airspace_settings.routing == "by-route" else 0.0
         )
         self.fixes = {
-            name: Fix(name, gate, airspace.travel_min[name], in_trail_min)
+            name: Fix(name, gate, airspace.travel_min[name], self._in_trail_min)
             for name, gate in airspace.gate_of.items()
         }
         log.fixes.extend(FixRecord(0.0, name, "open", "start") for name in self.fixes)
         self._routes = build_routes(airspace, self.fixes, airspace_settings)
-        self._background_route = ByRoute([Fix("", "", 0.0, 0.0)], detour_min=0.0)
+        nowhere = Fix("", "", 0.0, 0.0)
+        self._background_route = ByRoute(nowhere, [nowhere], detour_min=0.0)
         self._routes_through: dict[Fix, list[Route]] = defaultdict(list)
-        for route in dict.fromkeys(self._routes.values()):
+        for route in dict.fromkeys(one for ways in self._routes.values() for one in ways if one):
             for fix in route.fixes:
                 self._routes_through[fix].append(route)
 
@@ -67,10 +73,22 @@ class Terminal:
                 for spec in airport.runways
             ]
 
-    def join(self, flight: ScheduledFlight) -> Departure:
-        """Put a flight that has ended its taxi in its airport's shortest queue."""
-        route = self._routes[flight.origin, flight.destination]
-        departure = self._enqueue(flight, route)
+    def join(self, flight: ScheduledFlight, deadline_min: float = math.inf) -> Departure:
+        """Put a flight that has ended its taxi in the shortest queue that serves its route.
+
+        Give `deadline_min` if the flight will leave the queue sooner than the longest wait.
+        """
+        runways, routes = (
+            self.runways[flight.origin],
+            self._routes[flight.origin, flight.destination],
+        )
+        route = routes[0]
+        if route and routes.count(route) == len(routes):
+            runway = runways[0] if len(runways) == 1 else min(runways, key=Runway.load)
+        else:
+            ways = [(runway, one) for runway, one in zip(runways, routes, strict=True) if one]
+            runway, route = min(ways, key=_drawbacks)
+        departure = self._enqueue(flight, runway, route, deadline_min)
         if self.join_listeners and flight.candidate:
             for fix in route.can_probe:
                 if listener := self.join_listeners.get(fix):
@@ -81,7 +99,27 @@ class Terminal:
         """Queue a departure that the schedule lacks. It needs a runway slot, and no fix."""
         wake = WAKE_TABLES[self._settings.wake_table].typical
         flight = ScheduledFlight("", "", airport, "", wake, self.clock.now, candidate=False)
-        self._enqueue(flight, self._background_route)
+        runway = min(self.runways[airport], key=Runway.load)
+        self._enqueue(flight, runway, self._background_route, math.inf)
+
+    def queued(self) -> Iterator[Departure]:
+        """Yield the schedule's flights in the queues, runway by runway, each from its front."""
+        for runways in self.runways.values():
+            for runway in runways:
+                if runway.length:
+                    yield from (one for one in runway.queue() if one.flight.name)
+
+    def is_shut(self, flight: ScheduledFlight) -> bool:
+        """Whether no fix that a flight could use is open."""
+        for route in self._routes[flight.origin, flight.destination]:
+            if route and route.open_fixes:
+                return False
+        return True
+
+    def promote(self, departure: Departure) -> None:
+        """Put a flight ahead of all but those promoted before it."""
+        if departure.rank >= 0:
+            departure.runway.rerank(departure, next(self._promoted_ranks))
 
     def candidates(self, fix: Fix) -> list[Departure]:
         """Return the queued flights that could probe a fix, in order of joining."""
@@ -97,11 +135,18 @@ class Terminal:
         return sorted(found, key=by_rank)
 
     def sigma(self, airport: str, also_open: Collection[Fix] = ()) -> float:
-        """Return an airport's σ, now or if some more fixes were open."""
+        """Return an airport's σ times the weather's factor, now or if more fixes were open."""
+        factor = self._headway_factors[airport]
         if self._settings.sigma_closed == 1:
-            return 1.0
+            return factor
         fixes = self._fixes_of[airport]
-        return self._settings.sigma(sum(f.is_open or f in also_open for f in fixes) / len(fixes))
+        open_share = sum(fix.is_open or fix in also_open for fix in fixes) / len(fixes)
+        return factor * self._settings.sigma(open_share)
+
+    def headway_min(self, airport: str) -> float:
+        """Return the time between an airport's take-offs, with typical flights on all runways."""
+        wake, runways = WAKE_TABLES[self._settings.wake_table].typical, self.runways[airport]
+        return runways[0].headways_min[wake][wake] * runways[0].sigma / len(runways)
 
     def set_state(self, fix: Fix, state: FixState, cause: str) -> None:
         if state is fix.state:
@@ -112,22 +157,46 @@ class Terminal:
             return
         for route in self._routes_through[fix]:
             route.refresh()
-        for airport, runways in self.runways.items():
-            if fix in self._fixes_of[airport]:
-                sigma = self.sigma(airport)
-                for runway in runways:
-                    runway.sigma = sigma
-                    runway.replan()
+        self._replan_towards(fix)
 
-    def _enqueue(self, flight: ScheduledFlight, route: Route) -> Departure:
-        runways = self.runways[flight.origin]
-        runway = runways[0] if len(runways) == 1 else min(runways, key=Runway.load)
-        departure = Departure(flight, route, runway, self.clock.now, next(self._ranks))
+    def set_spacing(self, fix: Fix, in_trail_min: float) -> None:
+        """Widen a fix's in-trail spacing. It is never less than the scenario's."""
+        fix.in_trail_min = max(in_trail_min, self._in_trail_min)
+        fix.free_min = max(fix.last_takeoff_min + fix.in_trail_min, fix.stopped_until_min)
+        self._replan_towards(fix)
+
+    def stop_flow(self, fix: Fix, until_min: float) -> None:
+        """Let nobody take off for a fix until then, whatever its state."""
+        fix.stopped_until_min = until_min
+        fix.free_min = max(fix.free_min, until_min)
+        self._replan_towards(fix)
+
+    def slow_runways(self, airport: str, headway_factor: float) -> None:
+        self._headway_factors[airport] = headway_factor
+        self._replan(airport)
+
+    def _replan_towards(self, fix: Fix) -> None:
+        for airport, fixes in self._fixes_of.items():
+            if fix in fixes:
+                self._replan(airport)
+
+    def _replan(self, airport: str) -> None:
+        sigma = self.sigma(airport)
+        for runway in self.runways[airport]:
+            runway.sigma = sigma
+            if runway.length:
+                runway.replan()
+
+    def _enqueue(
+        self, flight: ScheduledFlight, runway: Runway, route: Route, deadline_min: float
+    ) -> Departure:
+        now = self.clock.now
+        deadline_min = min(deadline_min, now + self.longest_wait_min)
+        departure = Departure(flight, route, runway, now, deadline_min, next(self._ranks))
         runway.join(departure)
         if self.cancel_after_min is not None:
             if not self._oldest_first:
-                deadline_min = departure.join_min + self.cancel_after_min
-                self.clock.at(deadline_min, Phase.CANCEL, self._cancel_overdue)
+                self.clock.at(now + self.cancel_after_min, Phase.CANCEL, self._cancel_overdue)
             self._oldest_first.append(departure)
         return departure
 
@@ -141,5 +210,11 @@ class Terminal:
                 if deadline_min > self.clock.now:
                     self.clock.at(deadline_min, Phase.CANCEL, self._cancel_overdue)
                     return
-                oldest.runway.cancel(oldest)
+                oldest.runway.remove(oldest)
             self._oldest_first.popleft()
+
+
+def _drawbacks(way: tuple[Runway, Route]) -> tuple[bool, bool, tuple[int, int, float]]:
+    """Where runways serve different fixes, an open fix counts first, then the preferred one."""
+    runway, route = way
+    return not route.open_fixes, route.preferred not in route.open_fixes, runway.load()

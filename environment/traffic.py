@@ -60,8 +60,11 @@ class Traffic:
 
     def __init__(self, flights: Sequence[ScheduledFlight], airports: Mapping[str, Airport]) -> None:
         self.flights = tuple(flights)
+        self.airlines = tuple(dict.fromkeys(flight.airline for flight in flights))
         self.keys = name_keys(flight.name for flight in flights)
         self._push_min = np.array([flight.push_min for flight in flights], dtype=float)
+        self.expected_joins_min = self._push_min.copy()
+        """When each flight is due at a runway, as anybody can tell from the schedule."""
         self.last_push_min = float(self._push_min.max(initial=0.0))
         groups: dict[tuple[str, str | None], list[int]] = defaultdict(list)
         for index, flight in enumerate(flights):
@@ -71,6 +74,8 @@ class Traffic:
             (_taxi_of(airports[origin], airline), np.array(members))
             for (origin, airline), members in groups.items()
         ]
+        for distribution, members in self._taxi:
+            self.expected_joins_min[members] += distribution.expected
 
     def draw_joins_min(self, streams: Streams) -> list[float]:
         """Return when each flight ends its taxi and joins a runway queue."""

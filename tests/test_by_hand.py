@@ -108,8 +108,7 @@ def test_a_cancelled_flight_counts_with_the_whole_threshold():
     results = fly(flights, [closure("East", 0, None)], runways__cancel_after_min=175)
     assert results.flights["status"].tolist() == ["cancelled", "cancelled", "departed"]
     assert results.runs["total_wait_min"].item() == 350
-    # 185 minutes on the ground break the domestic rule, and not the international one.
-    assert results.flights["tarmac_breach"].tolist() == [True, False, False]
+    assert not results.flights["tarmac_breach"].any()  # They are taken to start back in time.
 
 
 def test_a_run_cut_short_counts_the_wait_so_far():

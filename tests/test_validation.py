@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pathfinder_sim import Assessment, InputError, validate
-from pathfinder_sim.agents.atc.agent import AtcAgent
+from pathfinder_sim.agents.atc.rules import RulesControl
 from pathfinder_sim.agents.flight import behaviour
 from pathfinder_sim.agents.flight.population import Population
 from pathfinder_sim.agents.weather.bernoulli import BernoulliWeather
@@ -113,7 +113,9 @@ def test_fails_when_noise_is_drawn_for_each_flight(monkeypatch):
 
 
 def test_fails_when_a_failed_probe_opens_the_fix(monkeypatch):
-    monkeypatch.setattr(AtcAgent, "_on_failure", AtcAgent._on_success)
+    monkeypatch.setattr(
+        RulesControl, "_on_blocked", lambda self, fix, _, tower: self._on_success(fix, tower)
+    )
     assert {"pathfinding_to_open", "pi_open"} <= mismatches(quick({"markov": CHAIN}))
 
 

@@ -1,133 +1,192 @@
-"""ATC: it closes fixes on bad reports, and reopens them on probes or after a good spell."""
+"""ATC: it hears the news, asks its control what to do, and carries the orders out."""
 
-import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
 
-import simpy
-from mesa import Agent
+from mesa import Agent, Model
 
 from ...environment.clock import Alarm, Phase
-from ...environment.departure import Departure
 from ...environment.fix import Fix, FixState
-from ..messages import Message, Offer, ProbeResult, Reply, Report, Volunteers
+from ...errors import InputError
+from ..board import Board, Public
+from ..dispatcher.agent import DispatcherAgent
+from ..flight.agent import FlightAgent
+from ..flight.population import Population
+from ..guard import answers
+from ..messages import Crossing, Deviation, Message, ProbeResult, Reply, Report, Volunteers
+from ..offers import Solver
+from .canvass import Canvass
+from .control import Control, Heard, Memory, Tower
+from .intentions import Intentions
+from .orders import Close, Open, Order, Probe, Promote, fault_in_order
+from .policies import WaitPolicy
 from .search import Search
-
-if TYPE_CHECKING:
-    from ..model import PathfinderModel
+from .selection import Policy, Resources
+from .settings import AtcSettings
 
 
 class AtcAgent(Agent):  # type: ignore[misc]
-    """With `trusts_reports`, as under the oracle, a good report opens a fix at once."""
+    """`flights` and `dispatchers` are filled in after it is made, as they need it to write to."""
 
-    model: "PathfinderModel"
-
-    def __init__(self, model: "PathfinderModel", trusts_reports: bool) -> None:
+    def __init__(
+        self,
+        model: Model,
+        public: Public,
+        settings: AtcSettings,
+        control: Control,
+        policy: Policy,
+        solver: Solver,
+        population: Population,
+        flights: Mapping[str, FlightAgent],
+        dispatchers: Mapping[str, DispatcherAgent],
+    ) -> None:
         super().__init__(model)
         self.name = "atc"
-        self.volunteers: frozenset[str] = frozenset()
-        self._settings = model.setup.atc
-        self._terminal = model.terminal
-        self._trusts_reports = trusts_reports
-        self._reported_bad: set[Fix] = set()
-        self._countdowns: dict[Fix, tuple[float, Alarm]] = {}
-        self._replies: dict[str, simpy.Event] = {}
-        self._pledged: dict[str, str] = {}
-        self._searches: dict[Fix, Search] = {}
-        fixes, gates = self._terminal.fixes, model.setup.airspace.gates
-        alone = [(name,) for name in fixes]
-        for names in gates.values() if self._settings.opens == "gate" else alone:
-            search = Search(self, [fixes[name] for name in names])
-            self._searches.update(dict.fromkeys(search.fixes, search))
+        self.reviews = 0
+        """How many times it has stopped to decide."""
+        self._public = public
+        self._clock, self._terminal = public.world.clock, public.world.terminal
+        self._settings = settings
+        self._control = control
+        self._flights = flights
+        self._intentions = Intentions()
+        self._memory = Memory([], {})
+        self._reviewed = 0
+        self._is_reviewing = self._review_is_due = False
+        self._flown: list[tuple[Search, str]] = []
+        self._canvass = Canvass(public.world, self, flights, dispatchers, settings.offer_min)
+        resources = Resources(
+            public, Board(public, "policy"), settings, policy, solver, population,
+            self._canvass, self._intentions,
+        )  # fmt: skip
+        self._searches = _searches(resources)
+        self.tower = Tower(
+            public,
+            settings,
+            settings.budget > 0 and not isinstance(policy, WaitPolicy),
+            self._intentions,
+            {fix: search.fixes for fix, search in self._searches.items()},
+            self._memory,
+            dispatchers,
+        )
+        if hasattr(control, "review"):
+            self.start_reviews()
 
-    def looks_good(self, fix: Fix) -> bool:
-        return fix not in self._reported_bad
-
-    def reopens_min(self, fix: Fix) -> float:
-        """Return when a fix will reopen unprobed, if its reports stay good."""
-        return self._countdowns[fix][0] if fix in self._countdowns else math.inf
-
-    def may_ask(self, departure: Departure, fix: Fix) -> bool:
-        """Whether a flight is queued, owes no reply, and has not said yes for another fix."""
-        name = departure.flight.name
-        pledged = self._pledged.get(name, fix.name)
-        return departure.queued and name not in self._replies and pledged == fix.name
-
-    def ask(self, flight: str, offer: Offer) -> simpy.Event:
-        """Send an offer. The event fires with the reply's `accepted`."""
-        self._replies[flight] = self.model.clock.event()
-        self.model.post.send(self, self.model.flights[flight], offer, self._settings.offer_min / 2)
-        return self._replies[flight]
+    def start_reviews(self) -> None:
+        """Stop to decide each period, and after any news. A control with no `review` needs none."""
+        if not self._is_reviewing:
+            self._is_reviewing = True
+            self._clock.call_every(self._public.period_min, self._call_review, Phase.AGENTS)
 
     def receive(self, message: Message) -> None:
         match message:
-            case Report(good=True):
-                self._on_good_report(self._terminal.fixes[message.fix])
+            case Crossing():
+                self._memory.heard.append(
+                    Heard(self._clock.now - self._settings.result_min, message)
+                )
             case Report():
-                self._on_bad_report(self._terminal.fixes[message.fix])
+                bad = self._public.reported_bad
+                (bad.discard if message.good else bad.add)(message.fix)
+                self._hear(message, age_min=0.0)
             case Reply():
-                if message.accepted:
-                    self._pledged[message.flight] = message.fix
-                self._replies.pop(message.flight).succeed(message.accepted)
-            case ProbeResult(success=True):
-                self._on_success(self._terminal.fixes[message.fix])
+                self._canvass.on_reply(message)
+            case Deviation():
+                until_min = self._clock.now + self._settings.recovery_min
+                self._terminal.stop_flow(self._terminal.fixes[message.fix], until_min)
+                self._memory.blocked_min[message.fix] = self._clock.now
+                self._hear(message, self._settings.result_min)
             case ProbeResult():
-                self._on_failure(self._terminal.fixes[message.fix])
+                self._on_result(message)
             case Volunteers():
-                self.volunteers |= message.flights
+                self._canvass.volunteers |= message.flights
 
-    def _on_good_report(self, fix: Fix) -> None:
-        self._reported_bad.discard(fix)
-        if fix.is_open:
+    def obey(self, orders: Iterable[object], source: str) -> None:
+        """Check all the orders, and then carry them out in turn."""
+        orders = list(orders)
+        for order in orders:
+            if problem := fault_in_order(order, self._terminal.fixes, self._flights):
+                raise InputError(f"{source} {problem}")
+        for order in orders:
+            self._carry_out(order)  # type: ignore[arg-type]
+
+    def _on_result(self, result: ProbeResult) -> None:
+        fix = self._terminal.fixes[result.fix]
+        search = self._searches[fix]
+        if not result.success:
+            self._memory.blocked_min[result.fix] = self._clock.now
+        if search.awaits(result.flight):
+            self._intentions.probes.pop(fix, None)
+        self._hear(result, self._settings.result_min)
+        if search.awaits(result.flight):
+            self._flown.append((search, result.flight))
+            self._call_review()
+
+    def _hear(self, news: Report | ProbeResult | Deviation, age_min: float) -> None:
+        self._memory.heard.append(Heard(self._clock.now - age_min, news))
+        self._ask("hear", news)
+        if self._is_reviewing:
+            self._call_review()
+
+    def _call_review(self) -> None:
+        if not self._review_is_due:
+            self._review_is_due = True
+            self._clock.at(self._clock.now, Phase.REVIEW, self._review)
+
+    def _review(self, _: Alarm) -> None:
+        heard, self._review_is_due = self._memory.heard, False
+        self.tower.news, self._reviewed = tuple(heard[self._reviewed :]), len(heard)
+        self._ask("review")
+        for search, flight in self._flown:
+            if search.awaits(flight):  # The control has let the result pass.
+                search.give_up("probe ended")
+        self._flown.clear()
+        self.reviews += 1
+
+    def _ask(self, method: str, *about: object) -> None:
+        if hasattr(self._control, method) and (
+            orders := answers("atc.control", self._control, method, *about, self.tower)
+        ):
+            self.obey(orders, f"atc.control: {type(self._control).__name__}.{method}")
+
+    def _carry_out(self, order: Order) -> None:
+        if isinstance(order, Promote):
+            self._flights[order.flight].promote()
             return
-        if self._trusts_reports:
-            self._open(fix, "good report")
-            return
-        if fix not in self._countdowns:
-            self._start_countdown(fix)
-        if self._searches[fix].target is None:
-            self._searches[fix].restart()
+        fix = self._terminal.fixes[order.fix]
+        match order:
+            case Open(at_min=None):
+                self._settle(fix, FixState.OPEN, order.cause)
+            case Open():
+                self._plan_opening(fix, order)
+            case Close() if order.calls_off or fix.is_open:
+                self._settle(fix, FixState.CLOSED, order.cause)
+            case Close():
+                self._intentions.drop(fix)
+            case Probe() if self.tower.can_probe and not fix.is_open:
+                self._intentions.probes[fix] = order
+                self._searches[fix].seek(order.at_min)
 
-    def _on_bad_report(self, fix: Fix) -> None:
-        self._reported_bad.add(fix)
-        self._stop_countdown(fix)
-        if fix.is_open or self._settings.abort_on_bad_report:
-            self._overrule(fix, FixState.CLOSED, "bad report")
+    def _plan_opening(self, fix: Fix, order: Open) -> None:
+        assert order.at_min is not None
+        self._intentions.drop_opening(fix)
+        at_min = max(float(order.at_min), self._clock.now)
+        self._intentions.openings[fix] = (
+            at_min,
+            self._clock.at(
+                at_min, Phase.REOPEN, lambda _: self._settle(fix, FixState.OPEN, order.cause)
+            ),
+        )
 
-    def _on_success(self, probed: Fix) -> None:
-        # With no abort, the probe outranks the reports that came while it flew.
-        if self.looks_good(probed) or not self._settings.abort_on_bad_report:
-            self._open(probed, "probe succeeded")
-            for fix in filter(self.looks_good, self._searches[probed].fixes):
-                self._open(fix, "probe succeeded")
-
-    def _on_failure(self, probed: Fix) -> None:
-        search = self._searches[probed]
-        search.rest_until_min = self.model.clock.now + self._settings.after_failure_min
-        for fix in search.fixes:
-            self._terminal.set_state(fix, FixState.CLOSED, "probe failed")
-            if self.looks_good(fix):
-                self._start_countdown(fix)
-        search.restart()
-
-    def _open(self, fix: Fix, cause: str) -> None:
-        self._stop_countdown(fix)
-        self._overrule(fix, FixState.OPEN, cause)
-
-    def _overrule(self, fix: Fix, state: FixState, cause: str) -> None:
-        """Change a fix's state, and call off the search if it was for this fix."""
+    def _settle(self, fix: Fix, state: FixState, cause: str) -> None:
+        """Open or close a fix, and call off the search if it was for this fix."""
+        self._intentions.drop(fix)
         self._terminal.set_state(fix, state, cause)
         if self._searches[fix].target is fix:
             self._searches[fix].restart()
 
-    def _start_countdown(self, fix: Fix) -> None:
-        self._stop_countdown(fix)
-        if self._settings.reopen_after_min is not None:
-            due_min = self.model.clock.now + self._settings.reopen_after_min
-            alarm = self.model.clock.at(
-                due_min, Phase.REOPEN, lambda _: self._open(fix, "reports stayed good")
-            )
-            self._countdowns[fix] = due_min, alarm
 
-    def _stop_countdown(self, fix: Fix) -> None:
-        if fix in self._countdowns:
-            self._countdowns.pop(fix)[1].cancel()
+def _searches(resources: Resources) -> dict[Fix, Search]:
+    """Give each fix its search: its own, or its gate's."""
+    fixes, gates = resources.public.world.terminal.fixes, resources.public.airspace.gates
+    groups = gates.values() if resources.settings.opens == "gate" else [(name,) for name in fixes]
+    searches = [Search(resources, [fixes[name] for name in names]) for names in groups]
+    return {fix: search for search in searches for fix in search.fixes}

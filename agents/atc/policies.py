@@ -8,7 +8,8 @@ from pydantic import Field
 
 from ...environment.section import Count, NonNegative, Section
 from ...optimizers.problem import OfferProblem
-from .selection import OfferPlan, Policy, Selection
+from ..offers import OfferPlan
+from .selection import Policy, Selection
 
 
 class WaitPolicy:
@@ -16,10 +17,6 @@ class WaitPolicy:
 
     def plan(self, selection: Selection) -> OfferPlan:
         return OfferPlan(())
-
-
-class OraclePolicy(WaitPolicy):
-    """Ask nobody: the model has each fix follow the true weather. The yardstick."""
 
 
 class QueueOrderPolicy:
@@ -38,11 +35,15 @@ class VolunteerPolicy:
 
 
 class AtcPolicy:
-    """Ask in the order with the greatest expected p (ΔD_sys − λ G_ATC)."""
+    """Ask in the order with the greatest expected p (ΔD_sys − λ G_ATC), in minutes or dollars."""
 
     def plan(self, selection: Selection) -> OfferPlan:
         estimates = selection.estimates()
-        value = estimates.system_saving_min - selection.risk_weight * estimates.places_jumped
+        disruption_min = selection.risk_weight * estimates.places_jumped
+        if selection.objective == "cost":
+            value = estimates.net_worth - disruption_min * selection.costs.taxi_per_min
+        else:
+            value = estimates.system_saving_min - disruption_min
         flights = [candidate.flight for candidate in selection.candidates]
         return selection.solve(OfferProblem(flights, estimates.accept, value, selection.budget))
 
@@ -86,7 +87,7 @@ POLICIES: Mapping[str, type[Policy]] = MappingProxyType(
         "volunteer": VolunteerPolicy,
         "atc": AtcPolicy,
         "dispatcher": DispatcherPolicy,
-        "oracle": OraclePolicy,
+        "oracle": WaitPolicy,  # It stands for `atc.control: oracle`, which needs no pathfinder.
         "plan": PlanPolicy,
     }
 )

@@ -1,24 +1,20 @@
 """ATC's search for a pathfinder, told as one SimPy process."""
 
-import math
 from collections import Counter
-from collections.abc import Generator, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from collections.abc import Generator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import simpy
 
 from ...environment.clock import Phase
-from ...environment.departure import Departure
 from ...environment.fix import Fix, FixState
-from ...environment.projection import Forecast
+from ...environment.projection import Projection
 from ...environment.records import SelectionRecord
-from ...errors import InputError
-from ..guard import NUMBER, guarded
+from ...environment.runway import Departure
+from ..guard import guarded, nonsense
 from ..messages import Offer
-from .selection import OfferPlan, Selection
-
-if TYPE_CHECKING:
-    from .agent import AtcAgent
+from ..offers import OfferPlan, fault_in
+from .selection import Resources, Selection
 
 T = TypeVar("T")
 Story = Generator[simpy.Event, Any, T]
@@ -30,27 +26,41 @@ class Round(NamedTuple):
     fix: Fix
     plan: OfferPlan
     departures: list[Departure]
-    forecast: Forecast
+    projection: Projection
     candidates: int
 
 
 class Search:
     """Finds pathfinders, one at a time, for the fixes that one probe would open together."""
 
-    def __init__(self, atc: "AtcAgent", fixes: Sequence[Fix]) -> None:
+    def __init__(self, resources: Resources, fixes: Sequence[Fix]) -> None:
         self.fixes = fixes
         self.target: Fix | None = None
         """The fix that is selecting or pathfinding."""
-        self.rest_until_min = 0.0
-        self._atc = atc
-        self._model = atc.model
-        self._clock = atc.model.clock
-        self._terminal = atc.model.terminal
-        self._settings = atc.model.setup.atc
+        self._rest_until_min = 0.0
+        self._resources = resources
+        self._clock, self._terminal, _, self._log, _ = resources.public.world
+        self._settings = resources.settings
+        self._canvass = resources.canvass
+        self._intentions = resources.intentions
         self._attempts: Counter[Fix] = Counter()
         self._process: simpy.Process | None = None
         self._about_to_start = False
         self._pathfinder: Departure | None = None
+
+    def seek(self, from_min: float) -> None:
+        """Look for a pathfinder from then on, unless one is being sought or flown already."""
+        self._rest_until_min = float(from_min)
+        if self.target is None:
+            self.restart()
+
+    def awaits(self, flight: str) -> bool:
+        """Whether the search stands still for this flight's result."""
+        return self._pathfinder is not None and self._pathfinder.flight.name == flight
+
+    def give_up(self, cause: str) -> None:
+        self._aim_at(None, cause)
+        self.restart()
 
     def restart(self) -> None:
         """Drop whatever is under way and look again, because something has changed."""
@@ -69,8 +79,8 @@ class Search:
 
     def _run(self) -> Story[None]:
         self._about_to_start = False
-        if self.rest_until_min > self._clock.now:
-            yield self._clock.at(self.rest_until_min, Phase.AGENTS)
+        if self._rest_until_min > self._clock.now:
+            yield self._clock.at(self._rest_until_min, Phase.AGENTS)
         while fixes := [fix for fix in self.fixes if self._needs_probe(fix)]:
             this, anybody_eligible = self._choose(fixes)
             self._aim_at(this.fix if this else None, "nobody to ask")
@@ -88,7 +98,7 @@ class Search:
                 yield self._clock.timeout(self._settings.retry_min)
 
     def _needs_probe(self, fix: Fix) -> bool:
-        hopeful = fix.state is FixState.CLOSED and self._atc.looks_good(fix)
+        hopeful = fix.state is FixState.CLOSED and fix in self._intentions.probes
         return hopeful or fix.state is FixState.SELECTING
 
     def _choose(self, fixes: list[Fix]) -> tuple[Round | None, bool]:
@@ -96,18 +106,27 @@ class Search:
 
         Also return whether it was shown any.
         """
-        settings, policy, shown = self._settings, self._model.policy, False
+        settings, canvass, policy = self._settings, self._canvass, self._resources.policy
+        shown = False
         cleared_min = self._clock.now + settings.offer_min + settings.accept_min
         for fix in fixes:
-            free = [one for one in self._terminal.candidates(fix) if self._atc.may_ask(one, fix)]
-            if not (free and settings.budget):
+            free = [one for one in self._terminal.candidates(fix) if canvass.may_ask(one, fix)]
+            if not free:
                 continue
-            forecast = Forecast(self._terminal, fix, fixes, self._atc.reopens_min)
-            if eligible := [one for one in free if forecast.takeoff_min[one] >= cleared_min]:
+            projection = Projection(self._terminal, fix, fixes, self._intentions.reopens_min)
+            if eligible := [
+                one
+                for one in free
+                if projection.takeoff_min[one] >= cleared_min and canvass.is_allowed(one, fix)
+            ]:
                 shown = True
-                plan = guarded(policy, policy.plan, Selection(self._model, fix, forecast, eligible))
-                if asked := _look_up(policy, plan, eligible)[: settings.budget]:
-                    return Round(fix, plan, asked, forecast, len(eligible)), shown
+                selection = Selection(self._resources, fix, projection, eligible)
+                plan = guarded(policy, policy.plan, selection)
+                by_name = {one.flight.name: one for one in eligible}
+                if problem := fault_in(plan, by_name):
+                    raise nonsense("atc.policy", policy, "plan", problem)
+                if asked := [by_name[name] for name in plan.flights[: settings.budget]]:
+                    return Round(fix, plan, asked, projection, len(eligible)), shown
         return None, shown
 
     def _aim_at(self, fix: Fix | None, cause: str) -> None:
@@ -120,7 +139,7 @@ class Search:
 
     def _select(self, this: Round) -> Story[Departure | None]:
         """Make the offers, and record how they ended, even if they are cut short."""
-        selections, plan = self._model.log.selections, this.plan
+        selections, plan = self._log.selections, this.plan
         number = len(selections)
         record = SelectionRecord(
             selection=number,
@@ -144,14 +163,14 @@ class Search:
         return pathfinder
 
     def _ask_in_turn(self, this: Round, number: int) -> Story[tuple[str, Departure | None]]:
-        settings, plan, forecast = self._settings, this.plan, this.forecast
+        settings, plan, projection = self._settings, this.plan, this.projection
         attempt = self._attempts[this.fix]
         self._attempts[this.fix] += 1
         answers: list[bool] = []
         if plan.delay_min:
             yield self._clock.timeout(plan.delay_min)
         for place, departure in enumerate(this.departures):
-            if not self._atc.may_ask(departure, this.fix):
+            if not self._canvass.may_ask(departure, this.fix):
                 continue
             cleared_min = self._clock.now + settings.offer_min + settings.accept_min
             offer = Offer(
@@ -160,13 +179,13 @@ class Search:
                 attempt=attempt,
                 position=len(answers) + 1,
                 initiator=plan.initiator,
-                saving_min=forecast.saving_min(
-                    departure, forecast.jump_min(departure, cleared_min)
+                saving_min=projection.saving_min(
+                    departure, projection.jump_min(departure, cleared_min)
                 ),
                 value=plan.values[place] if place < len(plan.values) else None,
                 binding=plan.binding,
             )
-            if (accepted := (yield self._atc.ask(departure.flight.name, offer))) is None:
+            if (accepted := (yield self._canvass.ask(departure.flight.name, offer))) is None:
                 continue
             answers.append(accepted)
             if accepted:
@@ -180,7 +199,7 @@ class Search:
         self._terminal.set_state(fix, FixState.PATHFINDING, "offer accepted")
         self._pathfinder = departure
         clearance = departure.runway.clear_pathfinder(departure, fix)
-        self._clock.process(self._model.flights[departure.flight.name].fly_probe(clearance))
+        self._clock.process(self._canvass.flights[departure.flight.name].fly_probe(clearance))
         took_off: bool = yield clearance.ended
         return took_off
 
@@ -196,24 +215,3 @@ def _allow_interrupt(process: simpy.Event) -> None:
     """Let an interrupt end a process quietly, where SimPy would treat it as a crash."""
     if isinstance(process.value, simpy.Interrupt):
         process.defused = True
-
-
-def _look_up(policy: object, plan: object, eligible: Sequence[Departure]) -> list[Departure]:
-    """Return the departures that a policy's plan names, or say what is wrong with it."""
-    source = f"atc.policy: {type(policy).__name__}.plan"
-    if not isinstance(plan, OfferPlan) or not isinstance(plan.flights, list | tuple):
-        raise InputError(f"{source} returned {plan!r:.80}. Return OfferPlan(list of flight names).")
-    if not (isinstance(plan.delay_min, NUMBER) and 0 <= plan.delay_min < math.inf):
-        raise InputError(f"{source} gave a delay_min of {plan.delay_min!r}. It must be 0 or more.")
-    numbers = [*plan.values, plan.objective or 0.0] if isinstance(plan.values, Iterable) else [None]
-    if not (all(isinstance(one, NUMBER) for one in numbers) and isinstance(plan.initiator, str)):
-        raise InputError(f"{source}: values and objective must be numbers, and initiator text.")
-    left = {departure.flight.name: departure for departure in eligible}
-    asked = []
-    for name in plan.flights:
-        if not isinstance(name, str) or name not in left:
-            raise InputError(
-                f"{source} named {name!r:.80}. Name the `flight` of a candidate, once at most."
-            )
-        asked.append(left.pop(name))
-    return asked

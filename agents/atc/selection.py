@@ -2,21 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from ...environment.departure import Departure
+import numpy as np
+
+from ...environment.costs import Costs
 from ...environment.fix import Fix
-from ...environment.projection import Forecast
+from ...environment.projection import Projection
+from ...environment.runway import Departure
 from ...environment.traffic import ScheduledFlight
-from ...optimizers.problem import OfferProblem, checked
-from ..guard import guarded
-from ..messages import Nomination
-from .estimates import Estimates
+from ...optimizers.problem import OfferProblem
+from ..board import Board, Public
+from ..dispatcher.desk import Shortlist
+from ..flight.population import Population
+from ..offers import OfferPlan, Solver
+from .canvass import Canvass
+from .estimates import Estimates, Stakes
+from .intentions import Intentions
+from .settings import AtcSettings
 
-if TYPE_CHECKING:
-    from ..model import PathfinderModel
+_DRAIN_MIN = 60.0
+"""How long after a reopening a newcomer may still find the storm's queue there."""
 
 
 class Candidate(NamedTuple):
@@ -28,22 +35,8 @@ class Candidate(NamedTuple):
     waited_min: float
     predicted_takeoff_min: float
     """With no pathfinder. If it would be cancelled first, the time of that."""
-
-
-@dataclass(frozen=True)
-class OfferPlan:
-    """The flights to ask, in order. ATC stops at the first yes, or at the end of its budget."""
-
-    flights: Sequence[str]
-    initiator: str = "atc"
-    delay_min: float = 0.0
-    """Time that passes before the first offer."""
-    binding: bool = False
-    """Whether flights must accept."""
-    values: Sequence[float] = ()
-    """What a yes to each offer is worth to the initiator, for the `offers` table."""
-    objective: float | None = None
-    optimal: bool | None = None
+    row: ScheduledFlight | None = None
+    """Its row of the schedule, with its crew's limit and the user's own columns in `extra`."""
 
 
 class Policy(Protocol):
@@ -52,27 +45,59 @@ class Policy(Protocol):
     def plan(self, selection: "Selection") -> OfferPlan: ...
 
 
+class Resources(NamedTuple):
+    """What a search, and each of its selections, works with."""
+
+    public: Public
+    board: Board
+    settings: AtcSettings
+    policy: Policy
+    solver: Solver
+    population: Population
+    canvass: Canvass
+    intentions: Intentions
+
+
 class Selection:
     """One look at the queue, for one fix. It holds nothing of the true weather or the future."""
 
     def __init__(
         self,
-        model: "PathfinderModel",
+        resources: Resources,
         fix: Fix,
-        forecast: Forecast,
+        projection: Projection,
         departures: Sequence[Departure],
     ) -> None:
         self.fix = fix.name
-        self.now_min: float = model.clock.now
-        self.budget = model.setup.atc.budget
-        self.offer_min = model.setup.atc.offer_min
-        self.risk_weight = model.setup.atc.risk_weight
-        self.volunteers = model.atc.volunteers
-        self._model = model
-        self._travel_min = fix.travel_min
-        self._forecast = forecast
+        self.now_min = resources.board.now_min
+        self.budget = resources.settings.budget
+        self.offer_min = resources.settings.offer_min
+        self.risk_weight = resources.settings.risk_weight
+        self.volunteers = resources.canvass.volunteers
+        self._resources = resources
+        self._fix = fix
+        self._projection = projection
         self._departures = departures
         self._estimates: dict[tuple[float, int], Estimates] = {}
+
+    @property
+    def objective(self) -> str:
+        """What the scenario asks the built-in policies to save: `wait` or `cost`."""
+        return self._resources.settings.objective
+
+    @property
+    def costs(self) -> Costs:
+        return self._resources.board.costs
+
+    @property
+    def forecast(self) -> float | None:
+        """The published chance that a flight leaving now gets through, if there are forecasts."""
+        return self._resources.board.forecast(self.fix)
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The policy's own random stream."""
+        return self._resources.board.rng
 
     @cached_property
     def candidates(self) -> tuple[Candidate, ...]:
@@ -87,38 +112,70 @@ class Selection:
         if positions is None:
             positions = min(self.budget, len(self._departures))
         if (delay_min, positions) not in self._estimates:
-            atc = self._model.setup.atc
+            atc = self._resources.settings
             first_min = self.now_min + delay_min + atc.accept_min
             self._estimates[delay_min, positions] = Estimates(
-                self._forecast,
-                self._model.population,
+                self._projection,
+                self._resources.population,
                 self._departures,
                 [first_min + atc.offer_min * (place + 1) for place in range(positions)],
-                atc.result_min + (self._travel_min if atc.open_on == "crossing" else 0.0),
+                atc.result_min + (self._fix.travel_min if atc.open_on == "crossing" else 0.0),
+                self.forecast,
+                self._stakes,
             )
         return self._estimates[delay_min, positions]
 
     def solve(self, problem: OfferProblem) -> OfferPlan:
         """Order the offers of a problem with the scenario's sequencer."""
-        sequencer = self._model.sequencer
-        solution = checked(problem, guarded(sequencer, sequencer.solve, problem))
-        values = [
-            problem.value.item(problem.flights.index(flight), place)
-            for place, flight in enumerate(solution.sequence)
-        ]
-        return OfferPlan(
-            solution.sequence, values=values, objective=solution.objective, optimal=solution.optimal
-        )
+        return self._resources.solver.solve(problem)
 
     def nominations(self) -> list[OfferPlan]:
         """Have each airline order its own candidates. The front flight's airline comes first."""
-        by_airline: dict[str, dict[int, ScheduledFlight]] = defaultdict(dict)
+        rows_of: dict[str, list[int]] = defaultdict(list)
         for row, departure in enumerate(self._departures):
-            by_airline[departure.flight.airline][row] = departure.flight
-        return [
-            self._as_plan(self._model.dispatchers[airline].nominate(self, flights))
-            for airline, flights in by_airline.items()
+            rows_of[departure.flight.airline].append(row)
+        return [self._nomination(airline, rows) for airline, rows in rows_of.items()]
+
+    def _nomination(self, airline: str, rows: list[int]) -> OfferPlan:
+        dispatcher = self._resources.canvass.dispatchers[airline]
+        estimates = self.estimates(delay_min=dispatcher.nomination_min)
+        departures = [self._departures[row] for row in rows]
+        return dispatcher.nominate(
+            Shortlist(
+                fix=self.fix,
+                flights=[dispatcher.views[one.flight.name] for one in departures],
+                budget=self.budget,
+                predicted_takeoff_min=[self._projection.takeoff_min[one] for one in departures],
+                accept=estimates.accept[rows],
+                saving_min=estimates.saving_min[rows],
+                overtaken_airlines=[estimates.overtaken_airlines[row] for row in rows],
+                net_worth=estimates.worth_to(airline)[rows] if self.objective == "cost" else None,
+                solve=self._resources.solver.solve,
+            )
+        )
+
+    def _stakes(self) -> Stakes:
+        """Gather what only the estimates in dollars need."""
+        public, board, *_ = resources = self._resources
+        terminal, traffic = public.world.terminal, public.traffic
+        opening = {fix.name for fix in self._projection.opening}
+        until_min = min(self._projection.reopens_min, self.now_min + terminal.longest_wait_min)
+        joins_min = traffic.expected_joins_min
+        due = np.flatnonzero((joins_min > self.now_min) & (joins_min < until_min + _DRAIN_MIN))
+        coming = {traffic.flights[row].name: float(joins_min[row]) for row in due.tolist()}
+        for dispatcher in resources.canvass.dispatchers.values():
+            coming = {flight.name: self.now_min for flight in dispatcher.holding()} | coming
+        rows = (resources.canvass.flights[name].row for name in coming)
+        stuck = [
+            (flight.airline, coming[flight.name])
+            for flight in rows
+            if not opening.isdisjoint(board.route(flight)) and terminal.is_shut(flight)
         ]
+        order = resources.intentions.probes.get(self._fix)
+        chance = order.chance if order else None
+        if chance is None:
+            chance = resources.population.p_success(self._departures[0].flight, self.forecast)
+        return Stakes(board.costs, board.failed_probe_cost, chance, until_min, stuck)
 
     def _describe(self, departure: Departure) -> Candidate:
         flight = departure.flight
@@ -129,15 +186,6 @@ class Selection:
             flight.destination,
             flight.wake,
             self.now_min - departure.join_min,
-            self._forecast.takeoff_min[departure],
-        )
-
-    def _as_plan(self, nomination: Nomination) -> OfferPlan:
-        return OfferPlan(
-            nomination.flights,
-            initiator="dispatcher",
-            delay_min=self._model.setup.dispatchers.nomination_min,
-            values=nomination.values,
-            objective=nomination.objective,
-            optimal=nomination.optimal,
+            self._projection.takeoff_min[departure],
+            flight,
         )

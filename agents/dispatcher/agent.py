@@ -1,100 +1,172 @@
-"""An airline's dispatcher: it lists volunteers, and orders the offers to its own flights."""
+"""An airline's dispatcher: it asks its behaviour, checks the answers, and carries them out."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from mesa import Agent
-from numpy.typing import NDArray
+from mesa import Agent, Model
 
+from ...environment.runway import Departure
+from ...environment.terminal import Terminal
 from ...environment.traffic import ScheduledFlight
-from ...optimizers.problem import OfferProblem
-from ..messages import Message, Nomination, ProbeResult, Volunteers
-from ..settings import DispatcherSettings
+from ...errors import InputError
+from ..board import Public
+from ..flight.agent import FlightAgent
+from ..guard import answers, guarded, nonsense
+from ..messages import Message, Nomination, ProbeResult, Recipient, Veto, Volunteers
+from ..offers import OfferPlan, fault_in
+from .behaviour import METHODS, Cancel, Return, Swap
+from .desk import Desk, OwnFlight, Shortlist
+from .settings import DispatcherSettings
 
-if TYPE_CHECKING:
-    from ..atc.selection import Selection
-    from ..model import PathfinderModel
-
-Minutes = NDArray[np.float64]
-
-
-def benefit_min(
-    settings: DispatcherSettings, flight: ScheduledFlight, takeoff_min: float, saving_min: Minutes
-) -> Minutes:
-    """Return B_dep: what it is worth to the airline that a flight leaves `saving_min` sooner.
-
-    That is the saving, the connection gain, and a bonus for each limit that it now keeps.
-    """
-    benefit = saving_min * (1 + flight.connection_value)
-    on_ground_min = takeoff_min - flight.push_min
-    for limit_min, bonus_min in (
-        (flight.crew_limit_min, settings.crew_value_min),
-        (flight.tarmac_limit_min, settings.tarmac_value_min),
-    ):
-        if on_ground_min > limit_min:
-            benefit = benefit + bonus_min * (on_ground_min - saving_min <= limit_min)
-    return benefit
-
-
-def overtaking_cost(settings: DispatcherSettings, airline: str, overtaken: Iterable[str]) -> float:
-    """Return G_disp from the airlines of the flights overtaken. One's own weigh more."""
-    return sum(settings.own_overtake_cost if other == airline else 1.0 for other in overtaken)
+_KEY = "dispatchers.behaviour"
 
 
 class DispatcherAgent(Agent):  # type: ignore[misc]
-    model: "PathfinderModel"
+    """Each question goes to the first of `behaviours` that has a method for it."""
 
-    def __init__(self, model: "PathfinderModel", airline: str) -> None:
+    def __init__(
+        self,
+        model: Model,
+        airline: str,
+        behaviours: Sequence[object],
+        settings: DispatcherSettings,
+        public: Public,
+        atc: Recipient,
+    ) -> None:
         super().__init__(model)
         self.airline = airline
         self.name = f"dispatcher {airline}"
         self.probes: tuple[ProbeResult, ...] = ()
         """The airline's probes so far, on which it briefs its crews."""
-        self._settings = model.setup.dispatchers
+        self.held: dict[str, float] = {}
+        """The flights at their gates, and when each is first able to push back."""
+        self.minds: dict[str, Any] = {
+            method: one
+            for one in reversed(behaviours)
+            for method in METHODS
+            if hasattr(one, method)
+        }
+        self.nomination_min = settings.nomination_min
+        self.views: dict[str, OwnFlight] = {}
+        self._agents: dict[str, FlightAgent] = {}
+        self._desk = Desk(public, airline, settings)
+        self._public = public
+        self._post = public.world.post
+        self._atc = atc
+        self._vetoes: set[Veto] = set()
+
+    def open(self, fleet: Iterable[tuple[FlightAgent, float]]) -> None:
+        """Take charge of the flights, each with its lot, and list the volunteers."""
+        for agent, lot in fleet:
+            self._agents[agent.name] = agent
+            self.views[agent.name] = OwnFlight(agent, self._public, lot)
+        self._desk.flights = tuple(self.views.values())
+        listed = answers(_KEY, self.minds["volunteer"], "volunteer", self._desk)
+        for name in listed:
+            self._own(name, "volunteer")
+        self._post.tell(self, self._atc, Volunteers(frozenset(listed)))
 
     def receive(self, message: Message) -> None:
         assert isinstance(message, ProbeResult)
-        self.probes += (message,)
+        self._desk.probes = self.probes = (*self.probes, message)
 
-    def list_volunteers(self, fleet: Iterable[tuple[ScheduledFlight, float]]) -> None:
-        """Offer ATC a share of the flights whose crews have time for a diversion.
+    def consider_push_back(self, flight: FlightAgent) -> None:
+        """Decide on a flight whose scheduled time has come."""
+        if not self._says("release", self.views[flight.name]) and flight.status == "waiting":
+            flight.hold()
+            self.held[flight.name] = flight.push_min
 
-        Each flight comes with its uniform draw.
-        """
-        share = self._settings.volunteer_share
-        diversion_min = self.model.setup.airspace_settings.diversion_min
-        listed = frozenset(
-            flight.name
-            for flight, draw in fleet
-            if draw < share and flight.candidate and flight.crew_limit_min > diversion_min
-        )
-        self.model.post.tell(self, self.model.atc, Volunteers(listed))
+    def holding(self) -> list[ScheduledFlight]:
+        return [self._agents[one].row for one in self.held if self._agents[one].stage == "held"]
 
-    def nominate(self, selection: "Selection", flights: dict[int, ScheduledFlight]) -> Nomination:
-        """Order the offers for the greatest p (B_dep − λ G_disp). `flights` is by candidate row."""
-        settings = self._settings
-        estimates = selection.estimates(delay_min=settings.nomination_min)
-        value = np.empty((len(flights), estimates.accept.shape[1]))
-        for own_row, (row, flight) in enumerate(flights.items()):
-            takeoff_min = selection.candidates[row].predicted_takeoff_min
-            benefit = benefit_min(settings, flight, takeoff_min, estimates.saving_min[row])
-            cost = [
-                overtaking_cost(settings, self.airline, airlines)
-                for airlines in estimates.overtaken_airlines[row]
-            ]
-            value[own_row] = benefit - settings.risk_weight * np.array(cost)
-        names = [flight.name for flight in flights.values()]
-        plan = selection.solve(
-            OfferProblem(names, estimates.accept[list(flights)], value, selection.budget)
+    def allows(self, flight: str, fix: str) -> bool:
+        """Whether ATC may make an offer. A veto is recorded the first time that it is given."""
+        if "veto" not in self.minds or not self._says("veto", self.views[flight], fix):
+            return True
+        if (veto := Veto(fix, flight)) not in self._vetoes:
+            self._vetoes.add(veto)
+            self._post.record(self, self._atc, veto, 0.0)
+        return False
+
+    def nominate(self, shortlist: Shortlist) -> OfferPlan:
+        mind, delay_min = self.minds["nominate"], self.nomination_min
+        plan: OfferPlan = guarded(mind, mind.nominate, shortlist, self._desk)
+        if problem := fault_in(plan, [one.name for one in shortlist.flights]):
+            raise nonsense(_KEY, mind, "nominate", problem)
+        self._post.record(
+            self, self._atc, Nomination(shortlist.fix, tuple(plan.flights)), delay_min
         )
-        nomination = Nomination(
-            selection.fix,
-            self.airline,
-            tuple(plan.flights),
-            tuple(plan.values),
-            plan.objective or 0.0,
-            bool(plan.optimal),
+        return replace(
+            plan,
+            initiator="dispatcher",
+            delay_min=delay_min + plan.delay_min,
+            objective=plan.objective or 0.0,
+            optimal=bool(plan.optimal),
         )
-        self.model.post.record(self, self.model.atc, nomination, settings.nomination_min)
-        return nomination
+
+    def review(self, queued: Sequence[str]) -> None:
+        """Carry out the behaviour's orders, and ask it again about the flights that are held."""
+        if mind := self.minds.get("review"):
+            self._desk.queued = [self.views[name] for name in queued]
+            for order in answers(_KEY, mind, "review", self._desk):
+                self._carry_out(order)
+        for name, ready_min in list(self.held.items()):
+            if self._agents[name].stage != "held":
+                del self.held[name]
+            elif ready_min <= self._desk.now_min and (
+                "release" not in self.minds or self._says("release", self.views[name])
+            ):
+                del self.held[name]
+                self._agents[name].push_back()
+
+    def _carry_out(self, order: object) -> None:
+        match order:
+            case Cancel():
+                self._own(order.flight, "review").cancel("dispatcher")
+            case Return():
+                self._queued(order.flight, order)
+                self._agents[order.flight].hold()
+                self.held[order.flight] = self._desk.now_min + self._desk.settings.return_min
+            case Swap():
+                first, second = self._queued(order.flight, order), self._queued(order.other, order)
+                if first.runway is not second.runway:
+                    raise self._nonsense("review", f"gave {order}, but they wait at two runways.")
+                first_rank, second_rank = first.rank, second.rank
+                first.runway.rerank(first, second_rank)
+                second.runway.rerank(second, first_rank)
+            case _:
+                raise self._nonsense("review", f"gave {order!r:.80}. Give Swap, Return or Cancel.")
+
+    def _says(self, method: str, *about: object) -> bool:
+        mind = self.minds[method]
+        answer = guarded(mind, getattr(mind, method), *about, self._desk)
+        if answer is True or answer is False or isinstance(answer, np.bool_):
+            return bool(answer)
+        raise self._nonsense(method, f"returned {answer!r:.80}. Return True or False.")
+
+    def _own(self, name: object, method: str) -> FlightAgent:
+        if isinstance(name, str) and name in self._agents:
+            return self._agents[name]
+        raise self._nonsense(method, f"named {name!r:.80}. Give the `name` of one of its flights.")
+
+    def _queued(self, name: object, order: object) -> Departure:
+        flight = self._own(name, "review")
+        if flight.departure and flight.departure.queued:
+            return flight.departure
+        raise self._nonsense("review", f"gave {order}, but {name} is {flight.stage}, not queued.")
+
+    def _nonsense(self, method: str, problem: str) -> InputError:
+        return nonsense(_KEY, self.minds[method], method, problem)
+
+
+def review_all(dispatchers: Mapping[str, DispatcherAgent], terminal: Terminal) -> None:
+    """Have each dispatcher with a flight queued or held look at its flights."""
+    queued: dict[str, list[str]] = defaultdict(list)
+    for departure in terminal.queued():
+        queued[departure.flight.airline].append(departure.flight.name)
+    for airline, dispatcher in dispatchers.items():
+        if airline in queued or dispatcher.held:
+            dispatcher.review(queued[airline])

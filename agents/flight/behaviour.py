@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from ...environment.traffic import ScheduledFlight
 from ..messages import ProbeResult
 
 
@@ -63,6 +66,12 @@ class Situation(NamedTuple):
     """The paper's ξ: one draw, shared by all the flights asked in one selection."""
     airline_probes: tuple[ProbeResult, ...]
     """The results of its own airline's earlier probes in this run, oldest first."""
+    row: ScheduledFlight | None = None
+    """Its row of the schedule, with the user's own columns in `extra`. A run always gives it."""
+    forecast: float | None = None
+    """The published chance of getting through the fix, if there are forecasts."""
+    rng: np.random.Generator | None = None
+    """The behaviour's own random stream. A run always gives it."""
 
 
 class Assessment(NamedTuple):

@@ -1,7 +1,7 @@
 """The flights as a population: what each one draws in private, and what others expect of it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +10,29 @@ from scipy.special import expit, ndtri
 from ...environment.distribution import Distribution
 from ...environment.streams import Streams
 from ...environment.traffic import ScheduledFlight
-from ..settings import FlightSettings, TraitSettings
+from ...errors import InputError
 from .behaviour import Traits
+from .settings import FORECAST, FlightSettings, TraitSettings
+
+NO_FORECAST = (
+    "flights.p_success: is `forecast`, but there is none. Set weather.forecast.skill, and use"
+    " weather that does not react to the queues."
+)
 
 
 class Profile(NamedTuple):
     means: Traits
     random: dict[str, Distribution]
     """The traits that each flight draws for itself."""
+    trusts_forecast: bool
+
+    def given(self, forecast: float | None) -> Traits:
+        """Return the means, with the forecast as P_success if that is what the flight believes."""
+        if not self.trusts_forecast:
+            return self.means
+        if forecast is None:
+            raise InputError(NO_FORECAST)
+        return self.means._replace(p_success=forecast)
 
 
 class Population:
@@ -29,13 +44,18 @@ class Population:
         self._everybody = _profile(settings)
         self._profiles: dict[tuple[str | None, str | None], Profile] = {}
 
-    def draw(self, flight: ScheduledFlight) -> tuple[Traits, bool]:
-        """Return a flight's traits, and whether it is rejective. They never change in a run."""
-        traits, random = self._lookup(flight)
-        for name, distribution in random.items():
+    def draw(self, flight: ScheduledFlight, forecast: float | None) -> tuple[Traits, bool]:
+        """Return a flight's traits, and whether it is rejective. Its draws hold for the run."""
+        profile = self._lookup(flight)
+        traits = profile.given(forecast)
+        for name, distribution in profile.random.items():
             draw = distribution.quantile(self._streams.uniform("traits", name, flight.name))
             traits = traits._replace(**{name: float(draw)})
         return traits, self._streams.uniform("types", flight.name) < traits.alpha
+
+    def p_success(self, flight: ScheduledFlight, forecast: float | None) -> float:
+        """Return the chance of getting through that a flight is known to believe in."""
+        return self._lookup(flight).given(forecast).p_success
 
     def noise(self, fix: str, attempt: int) -> float:
         """Return the ξ that all flights share in one selection."""
@@ -47,14 +67,17 @@ class Population:
         return theta * float(ndtri(draw))
 
     def expected_accept(
-        self, flights: Sequence[ScheduledFlight], saving_min: NDArray[np.float64]
+        self,
+        flights: Sequence[ScheduledFlight],
+        saving_min: NDArray[np.float64],
+        forecast: float | None,
     ) -> NDArray[np.float64]:
         """Return the chance of a yes, by flight and position, as ATC and dispatchers see it.
 
         They know the scenario's parameters but no flight's draws, so they take each trait at its
         mean, mix the two types, and take the noise as ±θ.
         """
-        means = [self._lookup(flight).means for flight in flights]
+        means = [self._lookup(flight).given(forecast) for flight in flights]
         # Where flights differ, each trait becomes a column that broadcasts over the positions.
         traits = means[0] if len(set(means)) == 1 else Traits(*np.array(means).T[:, :, np.newaxis])
         theta = self._settings.theta
@@ -78,8 +101,11 @@ class Population:
 
 
 def _profile(everybody: TraitSettings, *exceptions: TraitSettings) -> Profile:
-    given: dict[str, Distribution] = {name: getattr(everybody, name) for name in Traits._fields}
+    given: dict[str, Any] = {name: getattr(everybody, name) for name in Traits._fields}
     for exception in exceptions:
         given |= {name: getattr(exception, name) for name in exception.model_fields_set}
+    if trusts_forecast := given["p_success"] == FORECAST:
+        given["p_success"] = Distribution.fixed(1.0)
     means = Traits(**{name: one.expected for name, one in given.items()})
-    return Profile(means, {name: one for name, one in given.items() if one.distribution != "fixed"})
+    random = {name: one for name, one in given.items() if one.distribution != "fixed"}
+    return Profile(means, random, trusts_forecast)

@@ -1,66 +1,88 @@
-"""The weather agent: it holds the truth, and publishes reports that may be wrong."""
+"""The weather agent: it holds the truth, and publishes reports and forecasts that may be wrong."""
 
-from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 
 import simpy
-from mesa import Agent
+from mesa import Agent, Model
 
 from ...environment.clock import Phase
 from ...environment.records import WeatherRecord
-from ...errors import InputError, suggest
-from ..guard import NUMBER, guarded
-from ..messages import Report
+from ..messages import Recipient, Report
+from ..world import World
+from .forecast import HORIZON_MIN, Climate, Forecaster
+from .future import Truth, foresee, unfold
 from .sky import Sky, Weather, WeatherChange
-
-if TYPE_CHECKING:
-    from ..model import PathfinderModel
 
 
 class WeatherAgent(Agent):  # type: ignore[misc]
-    """With `tells_truth`, as under the oracle, the reports follow the truth exactly."""
-
-    model: "PathfinderModel"
-
-    def __init__(
-        self, model: "PathfinderModel", weather: Weather, sky: Sky, tells_truth: bool
-    ) -> None:
+    def __init__(self, model: Model, world: World, weather: Weather, sky: Sky) -> None:
         super().__init__(model)
         self.name = "weather"
+        self.truth = Truth(sky.airspace.gate_of)
+        """What has happened so far."""
+        self._world = world
         self._weather = weather
-        self._tells_truth = tells_truth
-        self._passable = dict.fromkeys(sky.airspace.gate_of, True)
-        model.log.weather.extend(WeatherRecord(0.0, fix, True) for fix in self._passable)
-        model.clock.process(self._unfold(guarded(weather, lambda: iter(weather.changes(sky)))))
+        self._sky = sky
+        self._future: list[WeatherChange] | None = None
+        world.log.weather.extend(WeatherRecord(0.0, fix, True) for fix in sky.airspace.gate_of)
 
-    def is_passable(self, fix: str) -> bool:
-        """What a flight finds when it gets there."""
-        return self._passable[fix]
+    def forecaster(self, skill: float | None, climate: Climate | None) -> Forecaster | None:
+        """Return who forecasts this run, if it has forecasts. Call it before `start`."""
+        if skill is None or climate is None or (future := self._foresee()) is None:
+            return None
+        sky = self._sky
+        return Forecaster(skill, climate, future, sky.airspace, sky.end_min, self._world.streams)
 
-    def _unfold(self, changes: Iterator[WeatherChange]) -> Generator[simpy.Event, None, None]:
-        clock = self.model.clock
-        while (change := guarded(self._weather, next, changes, None)) is not None:
-            self._check(change)
+    def start(self, atc: Recipient, tells_truth: bool, looks_ahead: bool) -> None:
+        """Begin to report. The truth can replace the reports, and come at take-off time."""
+        clock = self._world.clock
+        early = self._foresee() if tells_truth and looks_ahead else None
+        changes = unfold(self._weather, self._sky) if self._future is None else self._future
+        clock.process(self._play(changes, None if early is not None else atc, tells_truth))
+        if early is not None:
+            warnings = (
+                (at_min, partial(self._world.post.tell, self, atc, report))
+                for at_min, report in self._at_takeoff(early)
+            )
+            clock.process(clock.call_in_turn(warnings, Phase.WEATHER))
+
+    def _foresee(self) -> list[WeatherChange] | None:
+        """The run then plays these very changes, so what is foreseen is what happens."""
+        if self._future is None:
+            sky = self._sky
+            until_min = sky.end_min + HORIZON_MIN + max(sky.airspace.travel_min.values())
+            self._future = foresee(self._weather, sky, until_min)
+        return self._future
+
+    def _play(
+        self, changes: Iterable[WeatherChange], atc: Recipient | None, tells_truth: bool
+    ) -> Generator[simpy.Event, None, None]:
+        clock, terminal, post, log, _ = self._world
+        for change in changes:
             if change.time_min > clock.now:
                 yield clock.at(float(change.time_min), Phase.WEATHER)
+            good = change.passable if tells_truth else change.report_good
             for fix in change.fixes:
-                self._apply(fix, change)
+                if self.truth.turn(fix, change):
+                    log.weather.append(WeatherRecord(clock.now, fix, bool(change.passable)))
+                if change.in_trail_min is not None:
+                    terminal.set_spacing(terminal.fixes[fix], float(change.in_trail_min))
+                if atc and good is not None:
+                    post.tell(self, atc, Report(fix, bool(good)))
+            if change.headway_factor is not None:
+                for airport in change.airports:
+                    terminal.slow_runways(airport, float(change.headway_factor))
 
-    def _apply(self, fix: str, change: WeatherChange) -> None:
-        model = self.model
-        if change.passable is not None and change.passable != self._passable[fix]:
-            self._passable[fix] = bool(change.passable)
-            model.log.weather.append(WeatherRecord(model.clock.now, fix, self._passable[fix]))
-        if (good := change.passable if self._tells_truth else change.report_good) is not None:
-            model.post.tell(self, model.atc, Report(fix, bool(good)))
-
-    def _check(self, change: object) -> None:
-        if not isinstance(change, WeatherChange) or not isinstance(change.fixes, list | tuple):
-            problem = f"gave {change!r:.80}. Give WeatherChange(time_min, list of fixes, ...)."
-        elif not (isinstance(change.time_min, NUMBER) and change.time_min >= self.model.clock.now):
-            problem = f"went to minute {change.time_min!r}. Give changes in order of time, from 0."
-        elif unknown := [str(fix) for fix in change.fixes if fix not in self._passable]:
-            problem = f"named the unknown fix '{unknown[0]}'. {suggest(unknown[0], self._passable)}"
-        else:
-            return
-        raise InputError(f"weather.model: {type(self._weather).__name__}.changes {problem}")
+    def _at_takeoff(self, future: list[WeatherChange]) -> Iterator[tuple[float, Report]]:
+        """Yield each turn of the truth at the first take-off that would meet it."""
+        airspace = self._sky.airspace
+        for fix, turns_min in Truth(airspace.gate_of, future).turns_min.items():
+            travel_min = airspace.travel_min[fix]
+            for turn, cross_min in enumerate(turns_min):
+                clears, takeoff_min = turn % 2 == 1, cross_min - travel_min
+                # A sum of times rounds, and must not round a crossing into the storm.
+                while clears and takeoff_min + travel_min < cross_min:
+                    takeoff_min += math.ulp(cross_min)
+                yield takeoff_min - (0 if clears else 2 * math.ulp(cross_min)), Report(fix, clears)

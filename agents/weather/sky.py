@@ -18,12 +18,17 @@ Spell = tuple[float, float]
 
 
 class WeatherChange(NamedTuple):
-    """From `time_min`, the truth or the report at some fixes. None leaves one as it is."""
+    """From `time_min`, the truth, the report or the rates. None leaves one as it is."""
 
     time_min: float
     fixes: Sequence[str]
     passable: bool | None = None
     report_good: bool | None = None
+    in_trail_min: float | None = None
+    """The spacing at `fixes`, where that is more than the scenario's. 0 restores it."""
+    airports: Sequence[str] = ()
+    headway_factor: float | None = None
+    """What multiplies the headways on the runways of `airports`. 1 restores them."""
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def replay(
     rows = []
     for row in track(range(replications), "Scoring", console=console, disable=hidden):
         taxi_out_min = {
-            one.flight: one.join_min - one.push_min + one.wait_min
+            one.flight: one.join_min - one.scheduled_min + one.wait_min
             for number, setup in enumerate(setups, start=row * len(setups))
             for one in simulate(setup, seed, number).flights
             if one.join_min is not None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -53,7 +53,7 @@ def _waves(
         for one in wave
     ]
     setup = flying(stage({AIRPORT: headway_s}, 1, script | settings), flights)
-    return replace(setup, weather=TimelineWeather(closures=closures))
+    return setup.with_minds(weather=TimelineWeather(closures=closures))
 
 
 def _rejections(

@@ -2,11 +2,12 @@
 
 import math
 import threading
+from dataclasses import replace
 from typing import Any
 
 from ...agents.atc.policies import POLICIES
-from ...agents.model import PathfinderModel
-from ...scenarios.results.results import Results, results_so_far
+from ...scenarios.model import PathfinderModel
+from ...scenarios.results.results import Results
 from ...scenarios.setup.building import build
 from ...scenarios.setup.inputs import Inputs
 from ...scenarios.spec.loading import vary
@@ -42,8 +43,7 @@ class LiveModel(PathfinderModel):
         if selflessness != given["selflessness"]:
             changes["flights.selfishness"] = 1 - selflessness
         self.settings = vary(source, changes)
-        super().__init__(build(self.settings, inputs), self.settings.seed)
-        self.release()  # Reset abandons a model before its end.
+        super().__init__(replace(build(self.settings, inputs), scenario=self.settings))
         self._advance(60 * skip_hours)
         self._busy = threading.Lock()
         self._shown = threading.Event()
@@ -59,7 +59,7 @@ class LiveModel(PathfinderModel):
         """Return what has happened so far, and hold the model there until `end_frame`."""
         with self._busy:
             self._shown.clear()
-            return results_so_far(self, self.settings)
+            return self.results()
 
     def end_frame(self) -> None:
         self._shown.set()

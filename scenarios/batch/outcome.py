@@ -8,11 +8,12 @@ from math import fsum
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-from ...agents.model import PathfinderModel
+from ...agents.model import Simulation
 from ...agents.setup import Setup
 from ...environment.records import (
     FixRecord,
     FlightRecord,
+    ForecastRecord,
     Log,
     MessageRecord,
     OfferRecord,
@@ -30,7 +31,7 @@ class Totals(NamedTuple):
     cancelled: int
     waiting: int
     total_wait_min: float
-    mean_wait_min: float
+    mean_wait_min: float | None
     max_wait_min: float
     detour_min: float
     tarmac_breaches: int
@@ -43,6 +44,9 @@ class Totals(NamedTuple):
     passable_closed_min: float
     blocked_open_min: float
     duration_min: float
+    cost: float
+    deviations: int
+    gate_min: float
 
 
 class AirlineRecord(NamedTuple):
@@ -50,7 +54,8 @@ class AirlineRecord(NamedTuple):
     flights: int
     cancelled: int
     total_wait_min: float
-    mean_wait_min: float
+    mean_wait_min: float | None
+    cost: float
 
 
 class Outcome(NamedTuple):
@@ -65,30 +70,33 @@ class Outcome(NamedTuple):
     fixes: Sequence[FixRecord]
     weather: Sequence[WeatherRecord]
     messages: Sequence[MessageRecord]
+    forecasts: Sequence[ForecastRecord]
 
 
-def simulate(setup: Setup, seed: int, replication: int = 0) -> Outcome:
+def simulate(setup: Setup, seed: int, replication: int = 0, forecasts: bool = False) -> Outcome:
+    """Run to the end. The `forecasts` table is long, so it is left empty unless it is wanted."""
     # Nearly all that a run allocates lives until its end. Collecting meanwhile frees little, and
     # ages the model into the generation whose sweep covers every library: a third of the time.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        return outcome_of(_finished(PathfinderModel(setup, seed, replication)))
+        return outcome_of(_finished(Simulation(setup, seed, replication)), forecasts)
     finally:
         if was_collecting:
             gc.enable()
 
 
-def _finished(model: PathfinderModel) -> PathfinderModel:
-    model.run_model()
+def _finished(model: Simulation) -> Simulation:
+    model.clock.advance(model.end_min)
     return model
 
 
-def outcome_of(model: PathfinderModel) -> Outcome:
+def outcome_of(model: Simulation, forecasts: bool = False) -> Outcome:
     """Return what has happened so far."""
     log, flights = model.log, model.flight_records()
+    forecaster, now_min = model.forecaster, model.clock.now
     return Outcome(
-        totals=_totals(flights, log, model.clock.now),
+        totals=_totals(flights, log, now_min),
         airlines=_airlines(flights),
         flights=flights,
         offers=list(log.offers),
@@ -97,7 +105,12 @@ def outcome_of(model: PathfinderModel) -> Outcome:
         fixes=_without_false_starts(log.fixes),
         weather=_without_false_starts(log.weather),
         messages=list(log.messages),
+        forecasts=list(forecaster.records(now_min)) if forecasts and forecaster else [],
     )
+
+
+def totals_of(model: Simulation) -> Totals:
+    return _totals(model.flight_records(), model.log, model.clock.now)
 
 
 def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
@@ -110,7 +123,7 @@ def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
         cancelled=statuses["cancelled"],
         waiting=statuses["waiting"],
         total_wait_min=fsum(waits_min),
-        mean_wait_min=fsum(waits_min) / len(flights),
+        mean_wait_min=_mean_wait_min(flights),
         max_wait_min=max(waits_min),
         detour_min=fsum([flight.detour_min for flight in flights]),
         tarmac_breaches=sum([flight.tarmac_breach for flight in flights]),
@@ -123,7 +136,20 @@ def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
         passable_closed_min=passable_closed_min,
         blocked_open_min=blocked_open_min,
         duration_min=end_min,
+        cost=fsum([flight.cost for flight in flights]),
+        deviations=sum([flight.deviated and not flight.pathfinder for flight in flights]),
+        gate_min=fsum([flight.gate_min for flight in flights]),
     )
+
+
+def _mean_wait_min(flights: list[FlightRecord]) -> float | None:
+    """A flight that has not reached a queue, nor been held or cancelled, has no wait yet."""
+    waits_min = [
+        one.wait_min
+        for one in flights
+        if one.join_min is not None or one.gate_min or one.cancelled_by
+    ]
+    return fsum(waits_min) / len(waits_min) if waits_min else None
 
 
 def _airlines(flights: list[FlightRecord]) -> list[AirlineRecord]:
@@ -134,7 +160,10 @@ def _airlines(flights: list[FlightRecord]) -> list[AirlineRecord]:
     for airline, fleet in sorted(fleets.items()):
         wait_min = fsum([flight.wait_min for flight in fleet])
         cancelled = [flight.status for flight in fleet].count("cancelled")
-        rows.append(AirlineRecord(airline, len(fleet), cancelled, wait_min, wait_min / len(fleet)))
+        cost = fsum([flight.cost for flight in fleet])
+        rows.append(
+            AirlineRecord(airline, len(fleet), cancelled, wait_min, _mean_wait_min(fleet), cost)
+        )
     return rows
 
 

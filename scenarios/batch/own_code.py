@@ -24,7 +24,7 @@ def plugins_of(setups: Iterable[Setup]) -> list[object]:
     return [
         plugin
         for setup in setups
-        for plugin in (setup.policy, setup.sequencer, setup.behaviour, setup.weather)
+        for plugin in setup.minds.each()
         if type(plugin).__module__.partition(".")[0] != PACKAGE
     ]
 

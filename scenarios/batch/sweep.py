@@ -13,9 +13,9 @@ import numpy as np
 
 from ...errors import InputError, InputWarning
 from ..spec.batch_settings import SweepSettings
-from ..spec.loading import FILE_KEYS, PLUGIN_KEYS, vary
+from ..spec.loading import FILE_KEYS, vary
 from ..spec.overrides import as_data
-from ..spec.plugin_names import plugin_name
+from ..spec.plugin_names import is_plugin_key, plugin_name
 from ..spec.schema import Scenario
 
 Label = str | float | bool
@@ -66,7 +66,7 @@ def _labels(key: str, values: Sequence[Any]) -> list[Label]:
 
 
 def _text(key: str, value: Any) -> str:
-    if key in PLUGIN_KEYS:
+    if is_plugin_key(key):
         return plugin_name(value)
     if key in (*FILE_KEYS, "schedule") and isinstance(value, list):
         return ", ".join(_text(key, one) for one in value)

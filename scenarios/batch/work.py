@@ -32,13 +32,13 @@ class Block(NamedTuple):
 
 def run_alone(job: Job, keep: str) -> Block:
     """Run one job, and let its error through."""
-    return to_block([job], [simulate(job.case.setup, job.case.seed, job.replication)], keep)
+    return to_block([job], [_simulate(job, keep)], keep)
 
 
 def run_jobs(jobs: Sequence[Job], keep: str) -> Block:
     """Run each job, and record the error of any that raises."""
     started_s = time.perf_counter()
-    block = to_block(jobs, list(map(_attempt, jobs)), keep)
+    block = to_block(jobs, [_attempt(job, keep) for job in jobs], keep)
     return block._replace(took_s=time.perf_counter() - started_s)
 
 
@@ -61,9 +61,13 @@ def to_block(jobs: Sequence[Job], ends: Sequence[Outcome | str], keep: str) -> B
     return Block(range(jobs[0].run, jobs[-1].run + 1), {"runs": _runs(jobs, ends)} | tables)
 
 
-def _attempt(job: Job) -> Outcome | str:
+def _simulate(job: Job, keep: str) -> Outcome:
+    return simulate(job.case.setup, job.case.seed, job.replication, "forecasts" in TABLES[keep])
+
+
+def _attempt(job: Job, keep: str) -> Outcome | str:
     try:
-        return simulate(job.case.setup, job.case.seed, job.replication)
+        return _simulate(job, keep)
     except Exception as error:
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 

@@ -14,9 +14,9 @@ from ...errors import InputError
 from ..batch.own_code import digest, own_modules, plugins_of
 from ..batch.plan import Plan
 from ..spec.catalogue import BUNDLED
-from ..spec.loading import FILE_KEYS, PLUGIN_KEYS, anchor_file, load_scenario
+from ..spec.loading import FILE_KEYS, anchor_file, load_scenario
 from ..spec.overrides import as_data
-from ..spec.plugin_names import anchor_plugin, plugin_name
+from ..spec.plugin_names import anchor_plugin, is_plugin_key, plugin_name
 from ..spec.schema import Scenario
 
 _BUNDLED = "bundled:"
@@ -33,7 +33,7 @@ def record_scenario(plan: Plan, folder: Path) -> tuple[dict[str, Any], dict[str,
     def portable(key: str, value: Any) -> Any:
         if _is_file(key) and isinstance(value, str | Path):
             return _name(Path(anchor_file(value, homes)), folder)
-        if key in PLUGIN_KEYS and isinstance(value, str) and ":" in value:
+        if is_plugin_key(key) and isinstance(value, str) and ":" in value:
             source, _, kind = anchor_plugin(value, homes).rpartition(":")
             if source.endswith(".py"):
                 code.add(Path(source))
@@ -70,7 +70,7 @@ def file_in(key: str, value: Any) -> tuple[str, str]:
     """Split a recorded value into the name of its file, if it has one, and the rest."""
     if not isinstance(value, str) or value.startswith(_OBJECT):
         return "", ""
-    if key in PLUGIN_KEYS and ".py:" in value:
+    if is_plugin_key(key) and ".py:" in value:
         name, colon, kind = value.rpartition(":")
         return name, colon + kind
     return (value if _is_file(key) else ""), ""

@@ -10,15 +10,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...agents.model import PathfinderModel
+from ...agents.model import Simulation
 from ...errors import InputError, suggest
 from ..batch.outcome import outcome_of
-from ..batch.plan import SOLE_VARIANT, Case, Job
+from ..batch.plan import SOLE_VARIANT, Case, Job, Plan
 from ..batch.work import TABLES, Block, to_block
+from ..spec.batch_settings import BatchSettings
 from ..spec.plugin_names import plugin_name
 from ..spec.schema import Scenario
 from .folder import read_chunk, read_manifest, stored_chunks
-from .manifest import PROGRAM, mismatch, time_and_places
+from .manifest import PROGRAM, make_manifest, mismatch
 
 
 def _lazy(name: str) -> "cached_property[pd.DataFrame]":
@@ -46,6 +47,7 @@ class Results:
     fixes = _lazy("fixes")
     weather = _lazy("weather")
     messages = _lazy("messages")
+    forecasts = _lazy("forecasts")
 
     def __repr__(self) -> str:
         name = self.manifest["scenario"]["name"]
@@ -106,9 +108,12 @@ def load_results(folder: str | Path) -> Results:
     return Results(manifest, folder.absolute(), 0, chunks)
 
 
-def results_so_far(model: PathfinderModel, scenario: Scenario) -> Results:
-    """Return the tables of a model in mid-run, with enough of a manifest to draw them."""
-    case = Case(SOLE_VARIANT, {}, plugin_name(scenario.atc.policy), scenario.seed, model.setup)
-    manifest = {"keep": "all", "tables": TABLES["all"], "scenario": {"name": scenario.name}}
-    manifest |= time_and_places([model.setup])
-    return Results(manifest, None, 1, [to_block([Job(0, 0, case)], [outcome_of(model)], "all")])
+def results_so_far(model: Simulation, seed: int, replication: int) -> Results:
+    """Return the tables of a model, which may be in mid-run."""
+    scenario = model.setup.scenario
+    assert isinstance(scenario, Scenario)
+    scenario = scenario.model_copy(update=dict(BatchSettings()) | {"seed": seed})
+    case = Case(SOLE_VARIANT, {}, plugin_name(scenario.atc.policy), seed, model.setup)
+    manifest = make_manifest(Plan(scenario, [case], frozenset()), Path.cwd())
+    block = to_block([Job(0, replication, case)], [outcome_of(model, forecasts=True)], "all")
+    return Results(manifest, None, 1, [block])

@@ -1,13 +1,23 @@
 """From a `Scenario` to a `Setup`: load its plug-ins, and check that all its parts agree."""
 
+from copy import deepcopy
+from dataclasses import replace
+
+from ...agents.atc import control
 from ...agents.atc.policies import POLICIES
+from ...agents.atc.registry import CONTROLS
+from ...agents.dispatcher import behaviour
+from ...agents.dispatcher.built_in import DISPATCHERS
+from ...agents.dispatcher.settings import AirlineDispatcher, DispatcherSettings
 from ...agents.flight.behaviour import LogitBehaviour
-from ...agents.setup import Setup
+from ...agents.setup import Minds, Setup
+from ...agents.weather.forecast import HORIZON_MIN, Climate, climate_of
 from ...agents.weather.sky import Sky, Weather
 from ...agents.weather.timeline import TimelineWeather
 from ...environment.streams import Streams
 from ...errors import InputError
 from ...optimizers.registry import SEQUENCERS
+from ..spec.formats import FORMAT_2
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
 from .cross_checks import cross_check
 from .inputs import Inputs, Stage
@@ -16,12 +26,14 @@ from .plugins import load_plugin
 
 def prepare(scenario: Scenario) -> Setup:
     """Return what `PathfinderModel` needs to run a scenario."""
-    return build(scenario, Inputs())
+    return replace(build(scenario, Inputs()), scenario=scenario)
 
 
 def build(scenario: Scenario, inputs: Inputs) -> Setup:
     """Prepare one of many scenarios, which read their shared files once through `inputs`."""
-    stage, atc, flights = inputs.stage(scenario), scenario.atc, scenario.flights
+    stage = inputs.stage(scenario)
+    minds = _minds(scenario, stage, inputs)
+    usual = FORMAT_2["dispatchers.behaviour"] if scenario.format > 1 else "passive"
     setup = Setup(
         calendar=stage.calendar,
         period_min=scenario.period_min,
@@ -30,9 +42,30 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
         airspace=stage.airspace,
         runway_settings=scenario.runways,
         airspace_settings=scenario.airspace,
-        atc=atc,
-        flights=flights,
+        atc=scenario.atc,
+        flights=scenario.flights,
         dispatchers=scenario.dispatchers,
+        costs=scenario.costs,
+        minds=minds,
+        usual_dispatcher=DISPATCHERS[usual](),
+        forecast_skill=scenario.weather.forecast.skill,
+        climate=_climate(scenario, minds.weather, stage, inputs),
+        seed=scenario.seed,
+    )
+    cross_check(scenario, setup)
+    return setup
+
+
+def _minds(scenario: Scenario, stage: Stage, inputs: Inputs) -> Minds:
+    atc, flights = scenario.atc, scenario.flights
+    return Minds(
+        control=load_plugin(
+            atc.chosen_control,
+            key="atc.control",
+            builtins=CONTROLS,
+            method=control.METHODS,
+            options=atc.control_options if atc.chosen_control is atc.control else {},
+        ),
         policy=load_plugin(
             atc.policy,
             key="atc.policy",
@@ -55,9 +88,55 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
             options=flights.behaviour_options,
         ),
         weather=_weather(scenario.weather, stage, inputs),
+        dispatchers=_dispatchers(scenario.dispatchers, stage.traffic.airlines),
     )
-    cross_check(scenario, setup)
-    return setup
+
+
+def _dispatchers(
+    settings: DispatcherSettings, airlines: tuple[str, ...]
+) -> dict[str, behaviour.Dispatcher]:
+    def load(section: DispatcherSettings | AirlineDispatcher, key: str) -> behaviour.Dispatcher:
+        loaded: behaviour.Dispatcher = load_plugin(
+            section.behaviour,
+            key=f"{key}.behaviour",
+            builtins=DISPATCHERS,
+            method=behaviour.METHODS,
+            options=section.behaviour_options,
+        )
+        return loaded
+
+    shared = load(settings, "dispatchers")
+    own = {
+        airline: load(section, f"dispatchers.by_airline.{airline}")
+        for airline, section in settings.by_airline.items()
+    }
+    return {airline: deepcopy(own.get(airline, shared)) for airline in airlines}
+
+
+def _climate(scenario: Scenario, weather: Weather, stage: Stage, inputs: Inputs) -> Climate | None:
+    if scenario.weather.forecast.skill is None:
+        return None
+    last_min = stage.traffic.last_push_min + scenario.runways.longest_wait_min
+    end_min = (scenario.duration_min or last_min) + 2 * HORIZON_MIN
+    sky = replace(
+        _empty_sky(stage),
+        flights=stage.traffic.flights,
+        period_min=scenario.period_min,
+        end_min=end_min,
+    )
+    if not _is_built_in(scenario.weather):
+        return climate_of(weather, sky)
+    return inputs.once(
+        lambda: climate_of(weather, sky), weather, id(stage), sky.period_min, end_min
+    )
+
+
+def _is_built_in(settings: WeatherSettings) -> bool:
+    return isinstance(settings.model, str) and settings.model in ("clear", *WEATHER_SECTIONS)
+
+
+def _empty_sky(stage: Stage) -> Sky:
+    return Sky(stage.airspace, (), 1, 0, stage.calendar.minutes, Streams(0, 0).generator, list)
 
 
 def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather:
@@ -81,8 +160,6 @@ def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather
         method="changes",
         options=settings.options,
     )
-    if isinstance(settings.model, str) and settings.model in builtins:
-        # A built-in checks its fixes and times when it is shown the sky.
-        generator = Streams(0, 0).generator
-        weather.changes(Sky(stage.airspace, (), 1, 0, stage.calendar.minutes, generator, list))
+    if _is_built_in(settings):  # It checks its fixes and times when it is shown the sky.
+        weather.changes(_empty_sky(stage))
     return weather

@@ -32,10 +32,11 @@ def _check_names(setup: Setup) -> None:
     flights = setup.traffic.flights
     named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
     named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
-    if isinstance(setup.policy, PlanPolicy):
-        named.append(("atc.policy_options.flight", setup.policy.flight, "flight"))
-        if setup.policy.fix:
-            named.append(("atc.policy_options.fix", setup.policy.fix, "fix"))
+    named += [("dispatchers.by_airline", one, "airline") for one in setup.dispatchers.by_airline]
+    if isinstance(setup.minds.policy, PlanPolicy):
+        named.append(("atc.policy_options.flight", setup.minds.policy.flight, "flight"))
+        if setup.minds.policy.fix:
+            named.append(("atc.policy_options.fix", setup.minds.policy.fix, "fix"))
     if not named:
         return
     known = {
@@ -80,7 +81,7 @@ def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
     if over_min < last_push_min:
         yield (
             "duration_min: ends the run before the last push-back. Flights yet to reach a runway"
-            " count as waiting, with no wait, and so lower the mean."
+            " count as waiting, and are left out of the mean wait."
         )
     if not scenario.atc.abort_on_bad_report and scenario.weather.model in ("storm", "timeline"):
         yield (

@@ -58,7 +58,12 @@ def scheduled_flights(
 
 
 def _tarmac_limit_min(origin: str, destination: str) -> float:
-    """A flight to or from an unknown place counts as domestic."""
-    places = filter(None, map(find_airport, (origin, destination)))
-    countries = {"US" if one.country in _US_TERRITORIES else one.country for one in places}
-    return INTERNATIONAL_TARMAC_MIN if len(countries) == 2 else DOMESTIC_TARMAC_MIN
+    """The rule (14 CFR 259.4) binds at US airports only. An unknown place counts as one."""
+    start, end = (
+        place.country if (place := find_airport(one)) else "US" for one in (origin, destination)
+    )
+    if start != "US" and start not in _US_TERRITORIES:
+        return math.inf
+    return (
+        DOMESTIC_TARMAC_MIN if end == "US" or end in _US_TERRITORIES else INTERNATIONAL_TARMAC_MIN
+    )

@@ -48,7 +48,7 @@ class Inputs:
         self._frames: dict[int, pd.DataFrame] = {}
 
     def stage(self, scenario: Scenario) -> Stage:
-        return self._once(
+        return self.once(
             partial(self._stage, scenario),
             self._identity(scenario.schedule),
             scenario.airports,
@@ -61,9 +61,9 @@ class Inputs:
 
     def timeline(self, settings: TimelineSettings, stage: Stage) -> TimelineWeather:
         """Return the scripted closures together with those of the timeline's file."""
-        return self._once(partial(self._timeline, settings, stage), settings, id(stage))
+        return self.once(partial(self._timeline, settings, stage), settings, id(stage))
 
-    def _once(self, make: Callable[[], T], *key: object) -> T:
+    def once(self, make: Callable[[], T], *key: object) -> T:
         if (text := repr(key)) not in self._made:
             self._made[text] = make()
         made: T = self._made[text]
@@ -90,7 +90,7 @@ class Inputs:
         fitted = _by_origin("calibrations", ((one.airport, one) for one in calibrations), origins)
         airports = []
         for code in origins:
-            airport = given.get(code) or self._once(partial(self._default_airport, code), code)
+            airport = given.get(code) or self.once(partial(self._default_airport, code), code)
             airport = airport.model_copy(
                 update={"code": code} | _ground(scenario, fitted.get(code))
             )
@@ -107,7 +107,7 @@ class Inputs:
         options = settings.model_dump(exclude={"file"})
         options["timezone"] = settings.timezone or next(invented, None)
         read = partial(read_schedule, self._note(settings.file), extra=True, **options)
-        return self._once(read, self._identity(settings), options)
+        return self.once(read, self._identity(settings), options)
 
     def _default_airport(self, code: str) -> Airport:
         path = bundled_airport_file(code)

@@ -1,9 +1,11 @@
-"""Load a behaviour, policy, weather or sequencer: a built-in, or the user's own."""
+"""Load a plug-in: a built-in, or the user's own."""
 
+import difflib
 import importlib
 import inspect
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
 from types import MappingProxyType, ModuleType
@@ -12,7 +14,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...agents.guard import describe, guarded
-from ...errors import InputError, suggest
+from ...errors import InputError, InputWarning, suggest
 from ..files.text import read_text
 from ..spec.checking import check
 from ..spec.plugin_names import anchor_plugin
@@ -26,15 +28,17 @@ def load_plugin(
     *,
     key: str,
     builtins: Mapping[str, Any],
-    method: str,
+    method: str | Sequence[str],
     options: Mapping[str, Any] = MappingProxyType({}),
 ) -> Any:
-    """Return an object with `method`, from a built-in's name, `module:Class`, a class or itself."""
+    """Return an object with `method`, from a built-in's name, `module:Class`, a class or itself.
+
+    Of several methods, any one will do.
+    """
     try:
         found = _find(spec, builtins) if isinstance(spec, str) else spec
         label = getattr(found, "__name__", type(found).__name__)
-        if not callable(getattr(found, method, None)):
-            raise InputError(f"{label} has no `{method}` method. Give a class that has one.")
+        _check_methods(found, label, [method] if isinstance(method, str) else method)
         if not isinstance(found, type) and options:
             raise InputError("an object that is already made takes no options. Remove them.")
         plugin = _construct(found, options) if isinstance(found, type) else found
@@ -42,6 +46,20 @@ def load_plugin(
     except InputError as error:
         raise InputError(f"{key}: {error}") from error.__cause__
     return plugin
+
+
+def _check_methods(found: object, label: str, methods: Sequence[str]) -> None:
+    missing = [name for name in methods if not callable(getattr(found, name, None))]
+    if len(missing) == len(methods):
+        wanted = " or ".join(f"`{name}`" for name in methods)
+        raise InputError(f"{label} has no {wanted} method. Give a class that has one.")
+    # Where methods may be left out, a misspelt one would silently never be called.
+    others = [name for name in dir(found) if name not in methods and not name.startswith("_")]
+    for name in missing:
+        for near in difflib.get_close_matches(name, others, cutoff=0.8):
+            if callable(getattr(found, near)):
+                message = f"{label}.{near} is never called. If it means `{name}`, rename it."
+                warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _find(spec: str, builtins: Mapping[str, Any]) -> Any:

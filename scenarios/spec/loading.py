@@ -10,15 +10,14 @@ from .batch_settings import dotted
 from .catalogue import bundled_files
 from .checking import check
 from .overrides import apply_overrides, as_data
-from .plugin_names import anchor_plugin
+from .plugin_names import anchor_plugin, is_plugin_key
 from .schema import Scenario
 from .yaml_file import Document, read_yaml
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
 FILE_KEYS = ("schedule.file", "airports", "calibrations", "weather.timeline.file")
-PLUGIN_KEYS = ("atc.policy", "atc.sequencer", "flights.behaviour", "weather.model")
-_SECTIONS = ("runways", "airspace", "weather", "atc", "flights", "dispatchers")
+_SECTIONS = ("runways", "airspace", "weather", "atc", "flights", "dispatchers", "costs")
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -63,9 +62,9 @@ def _find(source: str | Path) -> Path:
 def _refuse_blank_switches(document: Document) -> None:
     """To YAML a blank is null, which would switch the rule off when its default was meant."""
     for key in document.blanks:
-        if key and key[-1].endswith(("reopen_after_min", "cancel_after_min")):
+        if key and key[-1].endswith(("reopen_after_min", "cancel_after_min", "skill")):
             raise InputError(
-                f"{document.place(key)}: {'.'.join(key)}: is blank. Write minutes, or off."
+                f"{document.place(key)}: {'.'.join(key)}: is blank. Write a number, or off."
             )
 
 
@@ -95,14 +94,17 @@ def _anchor(data: dict[str, Any], folders: Sequence[Path]) -> None:
     for section in _SECTIONS:
         if data.get(section, ...) is None:  # All its lines are commented out.
             del data[section]
-    for key in FILE_KEYS + PLUGIN_KEYS:
-        *parents, last = key.split(".")
-        node: Any = data
-        for step in parents:
-            node = node.get(step) if isinstance(node, dict) else None
-        if isinstance(node, dict) and last in node:
-            anchor = anchor_plugin if key in PLUGIN_KEYS else anchor_file
-            node[last] = anchor(node[last], folders)
+    _anchor_within(data, "", folders)
+
+
+def _anchor_within(node: dict[Any, Any], prefix: str, folders: Sequence[Path]) -> None:
+    for name, held in node.items():
+        if (key := f"{prefix}{name}") in FILE_KEYS:
+            node[name] = anchor_file(held, folders)
+        elif is_plugin_key(key):
+            node[name] = anchor_plugin(held, folders)
+        elif isinstance(held, dict):
+            _anchor_within(held, f"{key}.", folders)
 
 
 def anchor_file(given: Any, folders: Sequence[Path]) -> Any:

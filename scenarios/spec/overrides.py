@@ -10,7 +10,7 @@ from ...environment.distribution import Distribution
 from ...errors import InputError
 from .yaml_file import parse_yaml
 
-_PLUGIN_FIELDS = frozenset({"policy", "sequencer", "behaviour", "model"})
+_PLUGIN_FIELDS = frozenset({"control", "policy", "sequencer", "behaviour", "model"})
 
 
 def as_data(value: Any, *, defaults: bool = False) -> Any:

@@ -1,9 +1,19 @@
 """How a scenario names a plug-in: a built-in, `module:Class` or `path/to/file.py:Class`."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+
+_PLUGIN_KEY = re.compile(
+    r"atc\.(control|policy|sequencer)|flights\.behaviour|weather\.model"
+    r"|dispatchers(\.by_airline(\.[^.]+)?)?\.behaviour"
+)
+
+
+def is_plugin_key(key: str) -> bool:
+    return _PLUGIN_KEY.fullmatch(key) is not None
 
 
 def anchor_plugin(spec: Any, folders: Sequence[Path]) -> Any:

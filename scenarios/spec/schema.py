@@ -1,21 +1,32 @@
 """What a scenario may say."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    field_validator,
+    model_validator,
+)
 
-from ...agents.settings import AtcSettings, DispatcherSettings, FlightSettings, Options, Plugin
+from ...agents.atc.settings import AtcSettings
+from ...agents.dispatcher.settings import DispatcherSettings
+from ...agents.flight.settings import FlightSettings
+from ...agents.settings import Options, Plugin
 from ...agents.weather.adversarial import AdversarialWeather
 from ...agents.weather.bernoulli import BernoulliWeather
+from ...agents.weather.forecast import ForecastSettings
 from ...agents.weather.storm import StormWeather
+from ...environment.costs import Costs
 from ...environment.distribution import NonNegativeDistribution
 from ...environment.section import Count, Positive, Section, parse_moment
 from ...environment.settings import AirspaceSettings, RunwaySettings
 from .batch_settings import BatchSettings
 from .file_settings import ScheduleSettings, Sources, TimelineSettings
+from .formats import LATEST, with_format_defaults
 
-FORMAT = 1
 WEATHER_SECTIONS = ("bernoulli", "storm", "timeline", "adversarial")
 
 
@@ -30,6 +41,7 @@ class WeatherSettings(Section):
 
     model: Plugin = "clear"
     options: Options = Field(default_factory=dict)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     bernoulli: BernoulliWeather = Field(default_factory=BernoulliWeather)
     storm: StormWeather = Field(default_factory=StormWeather)
     timeline: TimelineSettings = Field(default_factory=TimelineSettings)
@@ -39,7 +51,7 @@ class WeatherSettings(Section):
 class Scenario(BatchSettings):
     """A checked, frozen scenario. `load_scenario` makes one, and makes changed copies of one."""
 
-    format: Count = FORMAT
+    format: Annotated[Count, Field(ge=1)] = 1
     name: str = "scenario"
     description: str = ""
     seed: Annotated[Count, Field(lt=2**63)] = 0
@@ -56,6 +68,7 @@ class Scenario(BatchSettings):
     atc: AtcSettings = Field(default_factory=AtcSettings)
     flights: FlightSettings = Field(default_factory=FlightSettings)
     dispatchers: DispatcherSettings = Field(default_factory=DispatcherSettings)
+    costs: Costs = Field(default_factory=Costs)
     _folder: Path = Path()
     """Where the file was. The paths in its variants are relative to it."""
     _source: str = ""
@@ -66,6 +79,11 @@ class Scenario(BatchSettings):
     @field_validator("format")
     @classmethod
     def _check_format(cls, given: int) -> int:
-        if given != FORMAT:
-            raise ValueError(f"this release reads format {FORMAT}, so upgrade pathfinder-sim")
+        if given > LATEST:
+            raise ValueError(f"this release reads formats 1 to {LATEST}, so upgrade pathfinder-sim")
         return given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _apply_format(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        return with_format_defaults(given, validate)

@@ -1,0 +1,16 @@
+"""The built-in controls, by the names that a scenario uses."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from .belief import BeliefControl
+from .rules import IgnoreControl, OracleControl, RulesControl
+
+CONTROLS: Mapping[str, type] = MappingProxyType(
+    {
+        "rules": RulesControl,
+        "belief": BeliefControl,
+        "oracle": OracleControl,
+        "ignore": IgnoreControl,
+    }
+)

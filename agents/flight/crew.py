@@ -1,0 +1,92 @@
+"""How any flight of a run answers an offer: by its own draws, and the scenario's behaviour."""
+
+from collections import Counter
+
+from ...environment.records import OfferRecord
+from ...environment.traffic import ScheduledFlight
+from ..board import Board
+from ..guard import NUMBER, guarded, nonsense
+from ..messages import Offer, ProbeResult
+from ..world import World
+from .behaviour import Assessment, Behaviour, Situation
+from .population import Population
+
+
+class Crews:
+    def __init__(
+        self, world: World, board: Board, population: Population, behaviour: Behaviour
+    ) -> None:
+        self._world = world
+        self._board = board
+        self._population = population
+        self._behaviour = behaviour
+        self._answers: Counter[str] = Counter()
+
+    def answer(
+        self,
+        offer: Offer,
+        flight: ScheduledFlight,
+        waited_min: float,
+        airline_probes: tuple[ProbeResult, ...],
+    ) -> bool:
+        """Decide, and write the offer down."""
+        now_min, forecast = self._board.now_min, self._board.forecast(offer.fix)
+        traits, rejective = self._population.draw(flight, forecast)
+        utility, p_accept = self._assess(
+            Situation(
+                flight=flight.name,
+                airline=flight.airline,
+                destination=flight.destination,
+                fix=offer.fix,
+                position=offer.position,
+                now_min=now_min,
+                waited_min=waited_min,
+                saving_min=offer.saving_min,
+                traits=traits,
+                rejective=rejective,
+                noise=self._population.noise(offer.fix, offer.attempt),
+                airline_probes=airline_probes,
+                row=flight,
+                forecast=forecast,
+                rng=self._board.rng,
+            )
+        )
+        if offer.binding:
+            p_accept = 1.0
+        draw = self._world.streams.uniform("choices", flight.name, self._answers[flight.name])
+        self._answers[flight.name] += 1
+        self._world.log.offers.append(
+            OfferRecord(
+                time_min=now_min,
+                selection=offer.selection,
+                fix=offer.fix,
+                flight=flight.name,
+                position=offer.position,
+                initiator=offer.initiator,
+                saving_min=offer.saving_min,
+                value=offer.value,
+                utility=utility,
+                p_accept=p_accept,
+                accepted=draw < p_accept,
+                airline=flight.airline,
+                waited_min=waited_min,
+                p_success=traits.p_success,
+                binding=offer.binding,
+            )
+        )
+        return draw < p_accept
+
+    def _assess(self, situation: Situation) -> tuple[float, float]:
+        behaviour = self._behaviour
+        answer = guarded(behaviour, behaviour.assess, situation)
+        if not (
+            isinstance(answer, Assessment)
+            and isinstance(answer.utility, NUMBER)
+            and isinstance(answer.p_accept, NUMBER)
+            and 0 <= answer.p_accept <= 1
+        ):
+            mend = "Return Assessment(utility, p_accept), with p_accept between 0 and 1."
+            raise nonsense(
+                "flights.behaviour", behaviour, "assess", f"returned {answer!r:.80}. {mend}"
+            )
+        return float(answer.utility), float(answer.p_accept)

@@ -1,0 +1,57 @@
+"""What tells the formats apart. There is one simulator, and a format is a set of defaults for it.
+
+The sections' own defaults are format 1's, in which the weather costs nothing to fly into.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from types import MappingProxyType
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+M = TypeVar("M", bound=BaseModel)
+
+LATEST = 2
+FORMAT_2: Mapping[str, Any] = MappingProxyType(
+    {
+        "costs.deviation": 30_000.0,
+        "airspace.deviation_min": 20.0,
+        "weather.forecast.skill": 0.6,
+        "atc.pilot_reports": True,
+        "atc.recovery_min": 10.0,
+        "atc.oracle_looks_ahead": True,
+        "atc.objective": "cost",
+        "atc.opens": "gate",
+        "dispatchers.behaviour": "standard",
+        "dispatchers.crew_limits": True,
+    }
+)
+
+
+def with_format_defaults(given: Any, validate: Callable[[Any], M]) -> M:
+    """Validate a scenario. Its format's defaults count as unset, so they follow a new `format`."""
+    scenario = validate(given)
+    if not isinstance(given, Mapping) or dict(scenario)["format"] == 1:
+        return scenario
+    data, added = dict(given), []
+    for key, value in FORMAT_2.items():
+        *sections, last = key.split(".")
+        node = data
+        for depth, step in enumerate(sections):
+            if step not in node:
+                added.append(sections[: depth + 1])
+            node[step] = node = _as_dict(node.get(step, {}))
+        if last not in node:
+            node[last] = value
+            added.append([*sections, last])
+    scenario = validate(data)
+    for *sections, last in added:
+        reduce(getattr, sections, scenario).model_fields_set.discard(last)
+    return scenario
+
+
+def _as_dict(section: Any) -> dict[str, Any]:
+    if isinstance(section, BaseModel):
+        return {name: getattr(section, name) for name in section.model_fields_set}
+    return dict(section)
