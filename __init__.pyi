@@ -30,6 +30,7 @@ from .agents.messages import Deviation as Deviation
 from .agents.messages import ProbeResult as ProbeResult
 from .agents.messages import Report as Report
 from .agents.offers import OfferPlan as OfferPlan
+from .agents.run_tables import RunTables as RunTables
 from .agents.weather.forecast import Outlook as Outlook
 from .agents.weather.sky import Sky as Sky
 from .agents.weather.sky import Weather as Weather
@@ -46,6 +47,7 @@ from .analysis.comparison import gap_recovered as gap_recovered
 from .analysis.comparison import means as means
 from .analysis.estimation import Estimates as Estimates
 from .analysis.estimation import estimate as estimate
+from .analysis.comparison import season_change as season_change
 from .analysis.figures.batch import plot_differences as plot_differences
 from .analysis.figures.batch import plot_means as plot_means
 from .analysis.figures.fix_map import plot_map as plot_map

@@ -7,7 +7,8 @@ import typer
 from ..errors import InputError, suggest
 from .options import FolderArgument
 
-_STATISTICS = ("means", "differences", "gap_recovered", "airline_waits", "airline_differences")
+_BY_DAY = ("means", "differences")
+_STATISTICS = (*_BY_DAY, "gap_recovered", "season_change", "airline_waits", "airline_differences")
 
 
 def command(
@@ -16,10 +17,13 @@ def command(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="runs, airlines, flights, offers, selections, probes, fixes, weather or messages;"
-            f" or the statistics {', '.join(_STATISTICS)}.",
+            help="runs, airlines, flights, offers, selections, probes, fixes, weather, messages"
+            f" or forecasts; or the statistics {', '.join(_STATISTICS)}.",
         ),
     ],
+    by_day: Annotated[
+        bool, typer.Option("--by-day", help="Give means or differences for each day of a study.")
+    ] = False,
 ) -> None:
     """Print a result table as CSV."""
     from ..analysis import comparison
@@ -29,9 +33,12 @@ def command(
 
     if table not in (known := (*TABLES["all"], *_STATISTICS)):
         raise InputError(f"there is no table '{table}'. {suggest(table, known)}")
+    if by_day and table not in _BY_DAY:
+        raise InputError(f"--by-day is for {' and '.join(_BY_DAY)}. The runs table has each day.")
     results = load_results(folder)
     if table in _STATISTICS:
-        print(to_csv(getattr(comparison, table)(results)), end="")
+        options = {"by_day": True} if by_day else {}
+        print(to_csv(getattr(comparison, table)(results, **options)), end="")
         return
     pieces = [results.runs] if table == "runs" else results.pieces(table)
     for index, piece in enumerate(pieces):

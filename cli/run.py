@@ -41,7 +41,11 @@ def command(
         int | None, typer.Option(metavar="N", help="Replaces the scenario's seed.")
     ] = None,
     replications: Annotated[
-        int | None, typer.Option(metavar="N", help="How many days each variant meets.")
+        int | None, typer.Option(metavar="N", help="How many draws each variant meets.")
+    ] = None,
+    days: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST..LAST", help="Fly each of these days as a run, or `all`."),
     ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Processes for a batch. By default, all cores.")
@@ -64,6 +68,7 @@ def command(
     from ..scenarios.spec.overrides import parse_assignments
 
     reading = {
+        "days": days,
         "schedule.airport": airport,
         "schedule.date": date,
         "schedule.columns": parse_columns(column or []) or None,
@@ -111,5 +116,6 @@ def _load(source: str | None, schedule: Path | None, overrides: dict[str, Any]) 
     afresh |= {
         f"schedule.{key}": None for key in ("airport", "date") if getattr(loaded.schedule, key)
     }
+    afresh |= {"days": "all"} if loaded.days else {}
     given = dotted(overrides)
     return load_scenario(loaded, {key: held for key, held in afresh.items() if key not in given})

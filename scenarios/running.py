@@ -10,7 +10,6 @@ from typing import Any
 
 from ..errors import InputError, InputWarning
 from .batch.execution import execute
-from .batch.outcome import Totals
 from .batch.plan import Plan, make_plan
 from .batch.progress import with_progress
 from .batch.work import Block, run_alone
@@ -37,7 +36,7 @@ def run(
     overwrite: bool = False,
     progress: bool = True,
 ) -> Results:
-    """Run every variant, at every point of the sweep, for every replication.
+    """Run every variant, at every point of the sweep, on every day, for every replication.
 
     With `out`, results stream to that folder, and runs that it already holds are not made again.
     A batch uses `workers` processes (by default, all cores) or the Dask cluster at `scheduler`,
@@ -49,7 +48,7 @@ def run(
 
     def make(spans: Sequence[range]) -> Generator[Block, None, None]:
         if plan.size == 1:
-            yield run_alone(plan.jobs(range(1))[0], plan.scenario.keep)
+            yield run_alone(plan, 0, plan.scenario.keep)
             return
         with closing(execute(plan, spans, workers, scheduler)) as blocks:
             stored = plan.size - sum(map(len, spans))
@@ -83,11 +82,11 @@ def replay(
     plan = _plan_behind(results, scenario)
 
     def make(_: Sequence[range]) -> Generator[Block, None, None]:
-        yield run_alone(plan.jobs(range(run, run + 1))[0], "all")
+        yield run_alone(plan, int(run), "all")
 
     again = _gather(plan, int(run), make, out, overwrite)
     corrected = corrected_since(results.manifest["format"])
-    measures = [name for name in Totals._fields if name in before and name not in corrected]
+    measures = [name for name in results.measures if name not in corrected]
     if not again.runs[measures].equals(before[measures]):
         warnings.warn(
             f"run {run} came out differently this time. A plug-in may draw its own random numbers,"
@@ -137,7 +136,7 @@ def _gather(
 
     stored = reusable_chunks(folder, manifest, overwrite)
     if replayed is None and stored and stored[-1].stop > plan.size:
-        manifest = _widened(manifest, len(plan.cases), stored[-1].stop, folder)
+        manifest = _widened(manifest, plan.width, stored[-1].stop, folder)
     missing = _gaps(wanted, stored)
     if missing or _heading(manifest) != _heading(read_manifest(folder)):
         with locked(folder):
@@ -148,12 +147,12 @@ def _gather(
     return replace(load_results(folder), new_runs=sum(map(len, missing)), _scenario=plan.scenario)
 
 
-def _widened(manifest: dict[str, Any], cases: int, runs: int, folder: Path) -> dict[str, Any]:
+def _widened(manifest: dict[str, Any], width: int, runs: int, folder: Path) -> dict[str, Any]:
     """Asking for fewer replications than a folder holds must lose none of them."""
-    held = math.ceil(runs / cases)
+    held = math.ceil(runs / width)
     warnings.warn(f"{folder}: already holds {held} replications; all are used.", InputWarning, 1)
     return manifest | {
-        "runs": held * cases,
+        "runs": held * width,
         "scenario": manifest["scenario"] | {"replications": held},
     }
 

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
+from small_world import closure, scenario
 
 import pathfinder_sim as ps
 from pathfinder_sim.scenarios.batch import cluster
@@ -42,6 +43,21 @@ class Front:
             Path(fuse).touch()
             os.kill(os.getpid(), signal.SIGKILL)
         return OfferPlan([one.flight for one in selection.candidates][: depth(most())])
+
+class Wary:
+    days = 0
+
+    def plan(self, selection):
+        if self.days == 1 and (fuse := os.environ.get("DIE_MIDWAY")) and not os.path.exists(fuse):
+            Path(fuse).touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return OfferPlan([one.flight for one in selection.candidates][self.days :])
+
+    def end_of_day(self, run):
+        self.days += 1
+
+def asked(run):
+    return len(run.offers) * most()
 
 class Deadly:
     def plan(self, selection):
@@ -92,6 +108,13 @@ def study(tmp_path, monkeypatch):
     sys.modules.pop("worker_test_limits", None)
 
 
+def season(own="own.py"):
+    flights = [(f"AA{n}", "ORD", "M", day * 1440 + n) for day in range(3) for n in range(3)]
+    keys = {"days": "all", "season": True, "replications": 3, "measures.asked": f"{own}:asked"}
+    keys |= {"atc.policy": f"{own}:Wary", "flights.reward": 0}
+    return scenario(flights, [closure("East", 0, 20)], **keys)
+
+
 def same(one, other):
     return all(one.table(name).equals(other.table(name)) for name in other.tables)
 
@@ -108,6 +131,16 @@ def test_two_workers_match_one_even_if_a_worker_is_killed(study, tmp_path, monke
     expected = ps.run(study, replications=20, workers=1)
     monkeypatch.setenv("DIE_ONCE", str(tmp_path / "died"))
     assert same(ps.run(study, replications=20, workers=2, out="out"), expected)
+    assert (tmp_path / "died").exists()
+
+
+@posix_only
+def test_a_season_is_the_same_after_a_kill_in_its_middle(study, tmp_path, monkeypatch):
+    expected = ps.run(season(), workers=1)
+    first_asked = expected.offers.groupby("run")["flight"].first()
+    assert first_asked.tolist() == ["AA0", "AA1", "AA2"] * 3
+    monkeypatch.setenv("DIE_MIDWAY", str(tmp_path / "died"))
+    assert same(ps.run(season(), workers=2, out="out"), expected)
     assert (tmp_path / "died").exists()
 
 
@@ -190,6 +223,8 @@ def test_a_dask_cluster_matches_one_worker_and_must_have_the_same_python(study, 
         moved = ps.load_scenario(study, {"variants.own.atc.policy": "away/own.py:Front"})
         address = client.scheduler.address
         assert same(ps.run(moved, replications=10, scheduler=address), expected)
+        learning = season("away/own.py")
+        assert same(ps.run(learning, scheduler=address), ps.run(learning, workers=1))
 
         client.run(exec, "import platform; platform.python_version = lambda: '3.99.1'", {})
         with pytest.raises(ps.InputError, match=r"has pathfinder-sim \S+ on Python 3.99. It needs"):

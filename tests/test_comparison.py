@@ -88,6 +88,27 @@ def test_the_share_of_the_gap(keys):
     assert shares.values.tolist() == [pytest.approx([(54 - probing) / 34] * 3)]
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"variants": POLICIES | {"oracle": {"atc.control": "oracle"}}},
+        {
+            "variants": {"wait": POLICIES["wait"], "ask": {}},
+            "sweep.grid.atc.control": ["rules", "oracle"],
+        },
+    ],
+)
+def test_in_format_2_the_share_is_of_cost_and_the_oracle_may_be_a_control(keys):
+    results = stormy(format=2, **keys)
+    runs = results.runs[results.runs["replication"] == 0]
+    wait, probing = runs.loc[runs["control"] == "rules", "cost"]
+    oracle = runs.loc[runs["control"] == "oracle", "cost"].iloc[0]
+    assert oracle < probing < wait
+    share = (wait - probing) / (wait - oracle)
+    assert ps.gap_recovered(results)["share"].tolist() == pytest.approx([share])
+    assert ps.gap_recovered(results, "probes")["share"].isna().all()  # Neither end has any.
+
+
 def test_there_is_no_share_for_a_variant_in_another_world():
     results = stormy(variants=POLICIES | {"slow": {"taxi_min": 30}})
     assert ps.gap_recovered(results)["variant"].tolist() == ["queue-order"]

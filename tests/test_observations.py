@@ -6,10 +6,16 @@ import datetime
 import pytest
 
 from pathfinder_sim.errors import InputError, InputWarning
-from pathfinder_sim.scenarios.readers.weather.observations import read_closures
+from pathfinder_sim.scenarios.readers.weather.observations import ClosureFile
 
 pytestmark = pytest.mark.filterwarnings("error")
 START = datetime.datetime(2013, 7, 10, 16, tzinfo=datetime.UTC)
+
+
+def read_closures(
+    path, start, timezone, duration_min=None, airports=(), station=None, date_order=None
+):
+    return ClosureFile(path, station, date_order).closures(start, timezone, duration_min, airports)
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from small_world import closure, fly
+from small_world import closure, fly, scenario
 
 import pathfinder_sim as ps
 from pathfinder_sim.scenarios.batch.plan import make_plan
@@ -39,6 +39,27 @@ def test_the_summary_of_one_run():
     assert "Passable but closed 30 min" in text
 
 
+def test_the_summary_of_a_batch_ranks_by_cost_and_fits_a_terminal():
+    variants = {f"{name} by a long name": {"atc.policy": name} for name in ("wait", "oracle")}
+    keys = {"format": 2, "variants": variants, "replications": 2, "sweep.grid.atc.budget": [1]}
+    flights, storm = [("AA1", "ORD", "M", 0)], [closure("East", 0, 20)]
+    swept = ps.summary(ps.run(scenario(flights, storm, **keys), workers=1))
+    text = ps.summary(ps.run(scenario(flights, storm, **keys, sweep=None), workers=1))
+    assert max(map(len, (swept + "\n" + text).splitlines())) <= 100
+    assert text.index("  oracle by") < text.index("  wait by")
+    assert text.index("cost, $") < text.index("deviations") < text.index("wait, min")
+
+
+def test_results_show_themselves_in_a_notebook_with_text_as_text():
+    keys = {"name": "<script>", "description": "<i>", "variants": {"<b id=a>": {}, "b": {}}}
+    page = ps.run(scenario([("AA1", "ORD", "M", 0)], **keys), workers=1)._repr_html_()
+    assert "2 runs, 2 variants" in page
+    assert "total_wait_min" in page
+    for written in ("script", "i", "b id=a"):
+        assert f"&lt;{written}&gt;" in page
+        assert f"<{written}>" not in page
+
+
 def test_export_prints_the_table_of_all_chunks(cli):
     for replications in (1, 2):
         assert cli("run", "jfk-paper", "--out", "out", "--replications", replications).code == 0
@@ -52,17 +73,17 @@ def test_export_prints_the_table_of_all_chunks(cli):
     assert cli("export", "nowhere", "runs").code == 2
 
 
-@pytest.mark.parametrize("scenario", [[], ["jfk-paper"], ["n90-storm-day"]])
-def test_another_schedule_drops_what_was_said_of_the_old_one(cli, scenario):
+@pytest.mark.parametrize("named", [[], ["jfk-paper"], ["n90-storm-day"]])
+def test_another_schedule_drops_what_was_said_of_the_old_one(cli, named):
     Path("mine.csv").write_text("nr,origin,destination,off\nAA1,LGA,ORD,02/03/2024 14:00\n")
     options = ["--column", "flight=nr", "--column", "scheduled=off", "--date-order", "day-first"]
-    done = cli("run", *scenario, "--schedule", "mine.csv", *options)
+    done = cli("run", *named, "--schedule", "mine.csv", *options)
     assert done.code == 0, done.err
     assert "from LGA, starting 2024-03-02 14:00" in done.out
     assert "mine.csv" in done.out
     assert "2013" not in done.out
     assert "28 JFK" not in done.out
-    assert ("n90" in done.out) == (scenario == ["n90-storm-day"])
+    assert ("n90" in done.out) == (named == ["n90-storm-day"])
 
 
 def test_a_single_run_that_raises_exits_2(cli):

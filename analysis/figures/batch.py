@@ -8,42 +8,63 @@ from matplotlib.figure import Figure
 from ...errors import InputError
 from ...scenarios.results.results import Results
 from ..comparison import differences, means
+from .days import plot_days
 from .marks import MOST_VECTORS
 from .measures import label_of
 from .style import BLUE, GREY, INK, literal, new_figure
 from .sweeps import plot_sweep, swept_levels
 
 
-def plot_means(results: Results, measure: str = "total_wait_min") -> Figure:
+def plot_means(
+    results: Results, measure: str = "total_wait_min", *, by_day: bool = False
+) -> Figure:
     """Each variant's mean of a column of `runs`, with its 95% interval.
 
     With no sweep, the runs are drawn behind it. One swept key gives curves, a grid of two gives
-    heat maps, and anything else gives a panel for each key.
+    heat maps, and anything else gives a panel for each key. `by_day` draws a study's days.
     """
-    label = label_of(measure)
-    table = _estimates(means(results), measure, "mean", "every run failed")
+    label = literal(label_of(results, measure))
+    table = _estimates(means(results, by_day=by_day), measure, "mean", "every run failed")
+    if by_day:
+        return _in_full(plot_days(results, table, label, signed=False))
     if swept_levels(results):
-        return plot_sweep(results, table, label, signed=False)
+        return _in_full(plot_sweep(results, table, label, signed=False))
     figure, axes = _rows_of_intervals(table, label)
     for row, variant in enumerate(table["variant"]):
         values = results.runs.loc[results.runs["variant"] == variant, measure].dropna()
         spread = (np.arange(len(values)) * 0.618 + 0.5) % 1 - 0.5  # Even, with nothing random.
         many = len(results.runs) > MOST_VECTORS
         axes.scatter(values, row + spread / 2, 12, GREY, alpha=0.45, linewidths=0, rasterized=many)
-    return figure
+    return _in_full(figure)
 
 
 def plot_differences(
-    results: Results, measure: str = "total_wait_min", baseline: str | None = None
+    results: Results,
+    measure: str = "total_wait_min",
+    baseline: str | None = None,
+    *,
+    by_day: bool = False,
 ) -> Figure:
     """Each variant less the baseline, paired by replication, in the forms of `plot_means`."""
-    label, why = label_of(measure), "no variant has a run to pair with one of the baseline"
-    table = _estimates(differences(results, baseline), measure, "difference", why)
+    label = literal(label_of(results, measure))
+    why = "no variant has a run to pair with one of the baseline"
+    table = _estimates(differences(results, baseline, by_day=by_day), measure, "difference", why)
     label = f"{label}:\nchange from {literal(table['baseline'].iloc[0])}"
+    if by_day:
+        return _in_full(plot_days(results, table, label, signed=True))
     if swept_levels(results):
-        return plot_sweep(results, table, label, signed=True)
+        return _in_full(plot_sweep(results, table, label, signed=True))
     figure, axes = _rows_of_intervals(table, label.replace("\n", " "))
     axes.axvline(0, color=INK, linewidth=0.8)
+    return _in_full(figure)
+
+
+def _in_full(figure: Figure) -> Figure:
+    """Write large amounts out. A small 1e6 in a corner is easily missed."""
+    for axis in (one for axes in figure.axes for one in (axes.xaxis, axes.yaxis)):
+        low, high = axis.get_view_interval()
+        if max(abs(low), abs(high)) >= 1e4 and abs(high - low) >= 250:
+            axis.set_major_formatter(lambda value, _: f"{value:z,.0f}".replace("-", "−"))
     return figure
 
 

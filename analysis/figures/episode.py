@@ -30,7 +30,10 @@ class Episode:
         self.weather = results.table("weather", run)
         manifest = results.manifest
         self.timezone: str = manifest["timezone"]
-        self.start = pd.Timestamp(manifest["start"]).tz_convert(self.timezone)
+        start = manifest["start"]
+        if manifest["days"] and manifest["replay"] is None:
+            start = manifest["days"][self.totals["day"]]
+        self.start = pd.Timestamp(start).tz_convert(self.timezone)
         self.airports: dict[str, Any] = manifest["airports"]
         self.places: dict[str, Any] = manifest["fixes"]
         self.end_min = self._end_min()

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...scenarios.results.results import Results
@@ -33,7 +34,7 @@ def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) 
     levels = swept_levels(results)
     if len(levels) == 2 and levels.keys() <= results.manifest["scenario"]["sweep"]["grid"].keys():
         return _heat_maps(table, levels, label, signed)
-    figure, panels = _panels(len(levels), 3.6)
+    figure, panels = new_panels(len(levels), 3.6)
     variants = results.manifest["variants"]
     for axes, (key, values) in zip(panels, levels.items(), strict=True):
         _against(axes, table, variants, key, values, alone=len(levels) == 1)
@@ -41,14 +42,25 @@ def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) 
             axes.axhline(0, color=INK, linewidth=0.8)
         if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             axes.set_ylabel(label)
-    if len(variants) > 1:
-        names = [literal(name) for name in variants if name in set(table["variant"])]
-        marks: list[Any] = panels[0].containers
-        figure.legend(marks, names, loc="outside upper center", ncols=5, frameon=False, fontsize=9)
+    name_variants(figure, variants, table)
     return figure
 
 
-def _panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
+def look_of(variant: int) -> dict[str, Any]:
+    """A variant has one colour and one marker in every plot."""
+    marker = MARKERS[(variant + variant // len(MARKERS)) % len(MARKERS)]
+    return {"color": PALETTE[variant % len(PALETTE)], "marker": marker}
+
+
+def name_variants(figure: Figure, variants: list[str], table: pd.DataFrame) -> None:
+    if len(variants) > 1:
+        drawn = [name for name in variants if name in set(table["variant"])]
+        marks = [Line2D([], [], markersize=5, **look_of(variants.index(name))) for name in drawn]
+        names = list(map(literal, drawn))
+        figure.legend(marks, names, loc="outside upper center", ncols=5, frameon=False, fontsize=9)
+
+
+def new_panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     figure, panels = new_figure(rows, columns, size=(10, 0.4 + height * rows), sharey=True)
@@ -62,21 +74,18 @@ def _against(
 ) -> None:
     """A line joins the points only where nothing else changes between them."""
     numeric = _is_numeric(values)
-    for index, variant in enumerate(variants):  # A variant has one colour in every plot.
+    for index, variant in enumerate(variants):
         rows = table[table["variant"] == variant]
         if rows.empty:
             continue
-        colour = PALETTE[index % len(PALETTE)]
-        look: dict[str, Any] = {
-            "color": colour,
-            "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
+        look: dict[str, Any] = look_of(index) | {
             "markersize": 5 if alone else 3.5,
             "rasterized": len(table) > MOST_VECTORS,
         }
         if numeric and alone:
             rows = rows.set_index(key).reindex(values)  # A point with no run leaves a gap.
             axes.errorbar(values, rows["value"], **look)
-            axes.fill_between(values, rows["low"], rows["high"], color=colour, alpha=0.13)
+            axes.fill_between(values, rows["low"], rows["high"], color=look["color"], alpha=0.13)
         else:
             aside = 0.4 * ((index + 0.5) / len(variants) - 0.5)
             across = rows[key] if numeric else rows[key].map(values.index).astype(float) + aside
@@ -92,7 +101,7 @@ def _against(
 def _heat_maps(table: pd.DataFrame, levels: Levels, label: str, signed: bool) -> Figure:
     (across, columns), (up, rows) = levels.items()
     variants = table["variant"].unique()
-    figure, panels = _panels(len(variants), 3.6)
+    figure, panels = new_panels(len(variants), 3.6)
     reach = table["value"].abs().max() or 1
     scale = Normalize(-reach, reach) if signed else Normalize(*table["value"].agg(["min", "max"]))
     room = 14 // min(len(variants), 3)

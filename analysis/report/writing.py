@@ -52,7 +52,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"svg": inline_svg, "number": _number, "measure": _measure}
+    templates.filters |= {"svg": inline_svg, "number": _number}
     return templates
 
 
@@ -60,12 +60,6 @@ def _number(value: float, digits: int = 0, sign: str = "") -> str:
     if math.isnan(value):
         return "–"
     return f"{value:{sign if value else ''}z,.{digits}f}".replace("-", "−")
-
-
-def _measure(value: float, measure: str, sign: str = "") -> str:
-    if measure == "share":
-        return _number(100 * value, 0, sign) + "%" * math.isfinite(value)
-    return _number(value, 0 if measure == "total_wait_min" else 2, sign)
 
 
 def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""What a batch shows, as paragraphs of text."""
+"""What a batch shows, as paragraphs of text. The report has the rest."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,11 +8,14 @@ import pandas as pd
 
 from ...scenarios.results.results import Results
 from .. import comparison
-from .layout import fill
+from ..figures.measures import decimals_for, own_measures
+from ..samples import case_keys, good_runs, sample_of
+from .layout import WIDTH, fill
 
-_MOST_ROWS = 60
-_MOST_COLUMNS = 8
+_MOST_ROWS = 12
 _HEADINGS = {
+    "cost": "cost, $",
+    "deviations": "deviations",
     "mean_wait_min": "wait, min",
     "cancelled": "cancelled",
     "tarmac_breaches": "tarmac\nbreaches",
@@ -21,25 +24,34 @@ _HEADINGS = {
     "failed_probes": "failed\nprobes",
     "collective_rejections": "collective\nrejections",
 }
+"""A table has as many of these as fit."""
 
 
 def describe_batch(results: Results) -> Iterator[str]:
     manifest, runs = results.manifest, results.runs
-    yield fill(
-        f"{_count(len(runs), 'run')} over {_count(runs['replication'].nunique(), 'replication')}."
-        + (
-            " Each ± is half of a 95% interval."
-            if runs["replication"].nunique() > 1
-            else " One replication gives no intervals, so raise --replications before you compare."
-        )
-    )
+    yield fill(_size(results))
     if len(runs) < manifest["runs"]:
         yield f"Unfinished: {manifest['runs'] - len(runs):,} more runs are planned."
     failed = runs[runs["error"].notna()]
     if len(failed):
         yield _failures(failed)
-    if len(failed) < len(runs):
+    if len(good_runs(results)):
         yield from _comparisons(results)
+
+
+def _size(results: Results) -> str:
+    runs, sample = results.runs, sample_of(results)
+    replications = runs["replication"].nunique()
+    design = _count(replications, "season" if sample == "season" else "replication")
+    if results.manifest["days"]:
+        design += f" of {_count(runs['day'].nunique(), 'day')}"
+    size = f"{_count(len(runs), 'run')} over {design}."
+    if sample != "day" and replications == 1:
+        return (
+            f"{size} One {sample} gives no intervals, so raise --replications before you compare."
+        )
+    over = "" if sample == "replication" else f" over the {sample}s"
+    return f"{size} Each ± is half of a 95% interval{over}."
 
 
 def _failures(failed: pd.DataFrame) -> str:
@@ -55,75 +67,83 @@ def _failures(failed: pd.DataFrame) -> str:
 
 
 def _comparisons(results: Results) -> Iterator[str]:
-    manifest = results.manifest
-    keys, baseline = ["variant", *manifest["swept"]], manifest["baseline"]
+    manifest, by_cost = results.manifest, comparison.headline(results) == "cost"
+    keys = case_keys(results)
     if len(manifest["variants"]) == 1 and manifest["swept"]:
         keys.remove("variant")
-    means = comparison.means(results)
-    yield _by_measure("Mean of a run (wait is per flight)", means, keys, "mean")
-    if len(paired := comparison.differences(results)):
-        title = f"Difference from {baseline}, on the same days"
-        yield _by_measure(title, paired, keys, "difference")
+    means, paired = comparison.means(results), comparison.differences(results)
+    ranked = by_cost and len(paired) and not manifest["swept"]
+    if ranked:
+        order = means[means["measure"] == "cost"].sort_values("mean", kind="stable")["variant"]
+        means, paired = (_in_order(table, order.tolist()) for table in (means, paired))
+    ours = [name for name in _HEADINGS if name in results.measures]
+    ours = [name for name in ours if by_cost or name not in ("cost", "deviations")]
+    measures = [*ours[: 1 + by_cost], *own_measures(results), *ours[1 + by_cost :]]
+    title = f"Mean of a run{', cheapest first' if ranked else ''} (wait is per flight)"
+    yield _by_measure(title, means, keys, measures, "mean")
+    if len(paired):
+        title = f"Difference from {manifest['baseline']}, on the same days"
+        yield _by_measure(title, paired, keys, measures, "difference")
     if len(shares := comparison.gap_recovered(results)):
         rows = [
             [*(_label(row[key]) for key in keys), _share(row)] for row in shares.to_dict("records")
         ]
-        title = "Share of the gap between wait and oracle that was recovered"
-        yield _table(title, [*keys, "share (95% interval)"], rows, "gap_recovered")
-    if len(manifest["variants"]) * len(manifest["points"]) > _MOST_COLUMNS:
-        yield "For wait by airline, export the tables airline_waits and airline_differences."
-        return
-    yield _by_airline("Wait by airline, min", comparison.airline_waits(results), keys, "mean")
-    if len(paired):
-        title = f"Difference from {baseline} in wait by airline, min"
-        yield _by_airline(title, comparison.airline_differences(results), keys, "difference")
+        gap = "gap in cost" if by_cost else "gap"
+        title = f"Share of the {gap} between wait and oracle that was recovered"
+        yield _table(title, keys, ["share (95% interval)"], rows, "gap_recovered")
 
 
-def _by_measure(title: str, table: pd.DataFrame, keys: list[str], value: str) -> str:
+def _in_order(table: pd.DataFrame, variants: list[str]) -> pd.DataFrame:
+    return table.sort_values("variant", key=lambda names: names.map(variants.index), kind="stable")
+
+
+def _by_measure(
+    title: str, table: pd.DataFrame, keys: list[str], measures: list[str], value: str
+) -> str:
     cells: dict[tuple[Any, ...], dict[str, str]] = {}
-    for row in _written(table[table["measure"].isin(list(_HEADINGS))], value):
-        case = tuple(row[key] for key in keys)
-        cells.setdefault(case, {})[row["measure"]] = row["text"]
-    rows = [[*map(_label, case), *(own[name] for name in _HEADINGS)] for case, own in cells.items()]
-    return _table(title, [*keys, *_HEADINGS.values()], rows, f"{value}s")
+    for measure in measures:
+        rows = table[table["measure"] == measure]
+        cases = rows[keys].itertuples(index=False, name=None)
+        for case, text in zip(cases, _written(rows, measure, value), strict=True):
+            cells.setdefault(case, {})[measure] = text
+    lines = [[*map(_label, case), *own.values()] for case, own in cells.items()]
+    return _table(title, keys, [_HEADINGS.get(one, one) for one in measures], lines, f"{value}s")
 
 
-def _by_airline(title: str, table: pd.DataFrame, keys: list[str], value: str) -> str:
-    cells: dict[str, dict[str, str]] = {}
-    cases: dict[str, None] = {}
-    for row in _written(table.assign(measure="wait"), value):
-        parts = (row[key] if key == "variant" else f"{key}={_label(row[key])}" for key in keys)
-        cases[case := "\n".join(parts)] = None
-        cells.setdefault(row["airline"], {})[case] = row["text"]
-    rows = [[name, *(own.get(case, "") for case in cases)] for name, own in sorted(cells.items())]
-    export = "airline_waits" if value == "mean" else "airline_differences"
-    return _table(title, ["airline", *cases], rows, export)
-
-
-def _table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], export: str) -> str:
-    """Lay out text, with the first column to the left and the others to the right."""
-    stacked = [heading.split("\n") for heading in headings]
+def _table(
+    title: str, keys: list[str], values: list[str], rows: Sequence[Sequence[str]], export: str
+) -> str:
+    """Lay out the columns that fit, with the first to the left and the others to the right."""
+    stacked = [key.replace(".", ".\n", 1).split("\n") for key in keys]
+    stacked += [heading.split("\n") for heading in values]
     depth = max(map(len, stacked))
     head = zip(*([""] * (depth - len(lines)) + lines for lines in stacked), strict=True)
     shown = [*head, *rows[:_MOST_ROWS]]
-    first, *widths = (max(map(len, column)) for column in zip(*shown, strict=True))
-    lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in shown]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    while sum(widths) + 2 * len(widths) > WIDTH:
+        widths.pop()
+    if len(widths) <= len(keys):
+        return fill(f"{title}: the cases are too wide to show. Export the table {export}.")
+    lines = [
+        "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in shown
+    ]
     if len(rows) > _MOST_ROWS:
-        lines.append(f"... and {len(rows) - _MOST_ROWS:,} more. Export the table {export}.")
-    return "\n".join([title, *(f"  {line}".rstrip() for line in lines)])
+        lines.append(f"  ... and {len(rows) - _MOST_ROWS:,} more. Export the table {export}.")
+    return "\n".join([fill(title), *filter(None, lines)])
 
 
-def _written(table: pd.DataFrame, value: str) -> list[dict[Any, Any]]:
-    """Add each row's `text`. The rows of a measure share the decimals that its narrowest needs."""
-    halves = (table["high"] - table["low"]) / 2
-    narrowest = halves.where(halves > 0).groupby(table["measure"]).transform("min")
-    rows = table.to_dict("records")
-    for row, half, least in zip(rows, halves, narrowest, strict=True):
-        sign = "+" if value == "difference" and row[value] else ""
-        digits = 2 if least < 0.5 else 1
+def _written(rows: pd.DataFrame, measure: str, column: str) -> Iterator[str]:
+    """Yield each value with its ±. They share the decimals that the narrowest interval needs."""
+    halves = (rows["high"] - rows["low"]) / 2
+    if measure not in _HEADINGS:
+        digits = decimals_for(rows[column])
+    else:
+        digits = 0 if measure == "cost" else 2 if halves[halves > 0].min() < 0.5 else 1
+    for value, half in zip(rows[column], halves, strict=True):
+        sign = "+" if column == "difference" and value else ""
         interval = "" if math.isnan(half) else f" ±{half:,.{digits}f}"
-        row["text"] = f"{row[value]:{sign},.{digits}f}{interval}"
-    return rows
+        yield "none" if math.isnan(value) else f"{value:{sign},.{digits}f}{interval}"
 
 
 def _share(row: Mapping[Any, Any]) -> str:

@@ -14,16 +14,19 @@ from typing import NamedTuple, Protocol
 
 from ...errors import InputWarning
 from .cluster import Cluster
-from .own_code import own_modules, pack, plugins_of
-from .plan import Plan
+from .notices import Notices
+from .own_code import own_modules, pack
+from .plan import Job, Plan
 from .processes import Processes
-from .work import Block, run_jobs, to_block
+from .work import Block, Recipe, run_jobs, to_block
 
 _BLOCK_S = 0.5
 """Long enough to hide the cost of sending a block, and short enough to share the work evenly."""
 _BLOCK_RUNS = 100
 _START_S = 2.0
 """About how long workers take to start."""
+_LONG_SEASON_DAYS = 20
+"""Too long to try one here first, to learn whether workers are worth starting."""
 _DIED = "the worker died twice on this run. Replay it to see why."
 
 
@@ -52,22 +55,31 @@ class Work(Protocol):
 
 
 class _Planned(NamedTuple):
+    """A season is handed out whole, so here it counts as one run."""
+
     plan: Plan
 
     def plugins(self) -> list[object]:
-        return plugins_of(case.setup for case in self.plan.cases)
+        return self.plan.own_code
 
     def part(self, runs: range) -> Callable[[], Block]:
-        return partial(run_jobs, self.plan.jobs(runs), self.plan.scenario.keep)
+        return partial(run_jobs, self._jobs(runs), Recipe.of(self.plan))
 
     def lost(self, runs: range, why: str) -> Block:
-        return to_block(self.plan.jobs(runs), [why], self.plan.scenario.keep)
+        jobs = self._jobs(runs)
+        return to_block(jobs, [why] * len(jobs), Recipe.of(self.plan))
+
+    def _jobs(self, runs: range) -> list[Job]:
+        return self.plan.jobs(range(runs.start * self.plan.stride, runs.stop * self.plan.stride))
 
 
 def execute(
     plan: Plan, spans: Sequence[range], workers: int | None, scheduler: str | None
 ) -> Generator[Block, None, None]:
-    """Yield the blocks of the runs in `spans`."""
+    """Yield the blocks of the runs in `spans`, which hold whole seasons."""
+    spans = [range(span.start // plan.stride, span.stop // plan.stride) for span in spans]
+    if plan.stride >= _LONG_SEASON_DAYS and sum(map(len, spans)) > 1 and scheduler is None:
+        workers = workers or _count_cores()
     with closing(Runner(workers, scheduler)) as runner:
         yield from runner.blocks(_Planned(plan), spans)
 
@@ -136,15 +148,15 @@ class _Todo:
             self._spans.appendleft(span[size:])
         return span[:size]
 
-    def timed(self, block: Block) -> Block:
-        self._done += len(block.runs)
+    def timed(self, runs: range, block: Block) -> Block:
+        self._done += len(runs)
         self._spent_s += block.took_s
         return block
 
 
 def _here(work: Work, todo: _Todo, go_on: Callable[[], bool]) -> Iterator[Block]:
     while todo.left and go_on():
-        yield todo.timed(work.part(todo.take(1))())
+        yield todo.timed(runs := todo.take(1), work.part(runs)())
 
 
 def _away(
@@ -153,9 +165,10 @@ def _away(
     def collect(runs: range, future: Future[Block], last_try: bool = False) -> Iterator[Block]:
         """If the worker died, try each run again by itself, to find one that kills workers."""
         if block := pool.result(future):
-            for message in block.warned:
-                warnings.warn(message, InputWarning, 1)
-            yield todo.timed(block)
+            with notices.once():
+                for message in block.warned:
+                    warnings.warn(message, InputWarning, 1)
+            yield todo.timed(runs, block)
         elif last_try:
             yield work.lost(runs, _DIED)
         else:
@@ -163,6 +176,7 @@ def _away(
             for single, again in [(single, submit(single)) for single in singles]:
                 yield from collect(single, again, last_try=True)
 
+    notices = Notices()
     sent: deque[tuple[range, Future[Block]]] = deque()
     while todo.left or sent:
         slots = pool.slots()

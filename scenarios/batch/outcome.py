@@ -21,6 +21,7 @@ from ...environment.records import (
     SelectionRecord,
     WeatherRecord,
 )
+from .fairness import gini
 
 
 class Totals(NamedTuple):
@@ -47,6 +48,7 @@ class Totals(NamedTuple):
     cost: float
     deviations: int
     gate_min: float
+    airline_gini: float
 
 
 class AirlineRecord(NamedTuple):
@@ -94,10 +96,11 @@ def _finished(model: Simulation) -> Simulation:
 def outcome_of(model: Simulation, forecasts: bool = False) -> Outcome:
     """Return what has happened so far."""
     log, flights = model.log, model.flight_records()
+    airlines = _airlines(flights)
     forecaster, now_min = model.forecaster, model.clock.now
     return Outcome(
-        totals=_totals(flights, log, now_min),
-        airlines=_airlines(flights),
+        totals=_totals(flights, airlines, log, now_min),
+        airlines=airlines,
         flights=flights,
         offers=list(log.offers),
         selections=list(log.selections),
@@ -110,10 +113,13 @@ def outcome_of(model: Simulation, forecasts: bool = False) -> Outcome:
 
 
 def totals_of(model: Simulation) -> Totals:
-    return _totals(model.flight_records(), model.log, model.clock.now)
+    flights = model.flight_records()
+    return _totals(flights, _airlines(flights), model.log, model.clock.now)
 
 
-def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
+def _totals(
+    flights: list[FlightRecord], airlines: list[AirlineRecord], log: Log, end_min: float
+) -> Totals:
     statuses = Counter([flight.status for flight in flights])
     waits_min = [flight.wait_min for flight in flights]
     passable_closed_min, blocked_open_min = _mismatch_min(log, end_min)
@@ -139,6 +145,7 @@ def _totals(flights: list[FlightRecord], log: Log, end_min: float) -> Totals:
         cost=fsum([flight.cost for flight in flights]),
         deviations=sum([flight.deviated and not flight.pathfinder for flight in flights]),
         gate_min=fsum([flight.gate_min for flight in flights]),
+        airline_gini=gini([(one.total_wait_min, one.flights) for one in airlines]),
     )
 
 

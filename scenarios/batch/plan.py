@@ -1,26 +1,37 @@
 """The checked list of a batch's runs. It knows nothing of what executes them."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ...agents.setup import Setup
+from ...environment.calendar import Calendar
 from ...errors import InputError, InputWarning, suggest
-from ..setup.building import build
+from ..setup.building import build, on_day
 from ..setup.inputs import Inputs
+from ..spec.batch_settings import BatchSettings
 from ..spec.loading import vary
 from ..spec.plugin_names import plugin_name
 from ..spec.schema import WEATHER_SECTIONS, Scenario
-from .sweep import Label, count_points, sweep_points
+from .measures import Measure, load_measures
+from .notices import Notices
+from .outcome import Totals
+from .own_code import plugins_of
+from .season import learns
+from .sweep import Label, Point, count_points, sweep_points
 
 LIMIT_CASES = 10_000
 LIMIT_RUNS = 1_000_000
 SOLE_VARIANT = "base"
-_BATCH_KEYS = ("format", "name", "description", "replications", "keep", "baseline")
-_BATCH_SECTIONS = ("variants", "sweep")
+LABELS = ("run", "variant", "replication", "seed", "policy", "control", "day", "error")
+"""The columns of `runs` that are neither measures nor swept keys."""
+_DATE_KEY = "schedule.date"
+_BATCH_KEYS = ("format", "name", "description", *BatchSettings.model_fields)
 
 
 class Case(NamedTuple):
@@ -29,8 +40,14 @@ class Case(NamedTuple):
     variant: str
     point: Mapping[str, Label]
     policy: str
+    control: str
     seed: int
     setup: Setup
+
+    @classmethod
+    def of(cls, variant: str, point: Mapping[str, Label], scenario: Scenario, setup: Setup) -> Self:
+        policy, control = map(plugin_name, (scenario.atc.policy, scenario.atc.chosen_control))
+        return cls(variant, point, policy, control, scenario.seed, setup)
 
 
 class Job(NamedTuple):
@@ -45,22 +62,67 @@ class Plan:
 
     scenario: Scenario
     cases: Sequence[Case]
+    """Each has the setup of the first day."""
     files: frozenset[Path]
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    days: Mapping[str, Calendar] = field(default_factory=dict)
+    setup_on: Callable[[int, str], Setup] | None = None
+    """Makes the setup of a case, given by its number, on one of the `days`."""
+
+    @property
+    def stride(self) -> int:
+        """The number of consecutive runs that must be made together: a season's, or else one."""
+        return len(self.days) if self.scenario.season else 1
+
+    @property
+    def width(self) -> int:
+        """The number of runs in a replication."""
+        return len(self.cases) * (len(self.days) or 1)
 
     @property
     def size(self) -> int:
-        return len(self.cases) * self.scenario.replications
+        return self.width * self.scenario.replications
+
+    @property
+    def own_code(self) -> list[object]:
+        return [*plugins_of(case.setup for case in self.cases), *self.measures.values()]
 
     def jobs(self, runs: range) -> list[Job]:
-        width = len(self.cases)
-        return [Job(run, run // width, self.cases[run % width]) for run in runs]
+        jobs, days = [], list(self.days)
+        for run in runs:
+            replication, place = divmod(run, self.width)
+            if self.scenario.season:
+                number, day = divmod(place, len(days))
+            else:
+                day, number = divmod(place, len(self.cases))
+            case = self.cases[number]
+            if day and self.setup_on:
+                case = case._replace(setup=self.setup_on(number, days[day]))
+            jobs.append(Job(run, replication, case))
+        return jobs
 
 
 def make_plan(scenario: Scenario) -> Plan:
     """Build every case, so that a fault in the last is found before the first is run."""
-    _check_size(scenario)
+    _check_size(scenario, 1)
     _check_keys(scenario)
     _check_overrides(scenario)
+    _check_swept_dates(scenario)
+    measures = load_measures(
+        scenario, [*LABELS, *Totals._fields, *scenario.sweep.swept, "baseline"]
+    )
+    builder = _Builder()
+    cases = [builder.case(*one) for one in _variations(scenario)]
+    _check_weather_keys(scenario, {plugin_name(one.weather.model) for one in builder.scenarios})
+    _check_size(scenario, len(builder.days) or 1)
+    _check_learners(scenario, cases)
+    builder.check_weather_files()
+    setup_on = lru_cache(LIMIT_CASES)(builder.setup_on)
+    return Plan(scenario, cases, frozenset(builder.inputs.files), measures, builder.days, setup_on)
+
+
+def _variations(scenario: Scenario) -> Iterator[tuple[str, Point, Scenario, list[str]]]:
+    """Yield each case's variant, point and scenario, and the words that name it in an error."""
     base = vary(scenario, {"variants": {}, "sweep": {}, "baseline": None})
     variants = scenario.variants or {SOLE_VARIANT: {}}
     first, first_changes = next(iter(variants.items()))
@@ -68,18 +130,60 @@ def make_plan(scenario: Scenario) -> Plan:
         example = vary(base, first_changes)
     with _blaming(["sweep"]):
         points = sweep_points(scenario.sweep, example)
-    inputs, cases, weather_models = Inputs(), [], set()
     for name, changes in variants.items():
         for point in points:
             culprits = [f"variant {name}"] if scenario.variants else []
-            with _blaming(culprits + [f"{key}={label}" for key, label in point.labels.items()]):
+            culprits += [f"{key}={label}" for key, label in point.labels.items()]
+            with _blaming(culprits):
                 varied = vary(base, changes | point.changes)
-                setup = build(varied, inputs)
-            weather_models.add(plugin_name(varied.weather.model))
-            policy = plugin_name(varied.atc.policy)
-            cases.append(Case(name, point.labels, policy, varied.seed, setup))
-    _check_weather_keys(scenario, weather_models)
-    return Plan(scenario, cases, frozenset(inputs.files))
+            yield name, point, varied, culprits
+
+
+class _Builder:
+    """Builds each case on its first day. The other days wait until a run needs them."""
+
+    def __init__(self) -> None:
+        self.inputs = Inputs()
+        self.days: Mapping[str, Calendar] = {}
+        self.scenarios: list[Scenario] = []
+        self._setups: list[Setup] = []
+        self._notices = Notices()
+
+    def case(self, variant: str, point: Point, scenario: Scenario, culprits: list[str]) -> Case:
+        date = str(point.labels.get(_DATE_KEY, ""))
+        with _blaming(culprits):
+            with self._notices.once(date):
+                days = self.inputs.days(scenario)
+            self._check_days(days)
+            with self._notices.once(next(iter(days), date)):
+                setup = build(scenario, self.inputs)
+        if date and scenario.format > 1:
+            setup = replace(setup, day=str(setup.calendar.start.date()))
+        self.scenarios.append(scenario)
+        self._setups.append(setup)
+        return Case.of(variant, point.labels, scenario, setup)
+
+    def setup_on(self, case: int, day: str) -> Setup:
+        with _blaming([f"on {day}"]), self._notices.once(day):
+            return on_day(self._setups[case], self.scenarios[case], day, self.inputs)
+
+    def check_weather_files(self) -> None:
+        """Observations that stop short of the last day should not be found out on reaching it."""
+        users = {
+            one.weather.timeline.file: number
+            for number, one in enumerate(self.scenarios)
+            if one.weather.model == "timeline" and one.weather.timeline.file
+        }
+        for number, day in product(users.values(), self.days):
+            self.setup_on(number, day)
+
+    def _check_days(self, days: Mapping[str, Calendar]) -> None:
+        self.days = self.days or days
+        if odd := days.keys() ^ self.days.keys():
+            raise InputError(
+                f"days: only some cases have flights on {min(odd)}, so they cannot be paired."
+                " List the days that all have."
+            )
 
 
 @contextmanager
@@ -92,13 +196,14 @@ def _blaming(culprits: list[str]) -> Iterator[None]:
         raise InputError(f"{', '.join(culprits)}: {error}") from error.__cause__
 
 
-def _check_size(scenario: Scenario) -> None:
+def _check_size(scenario: Scenario, days: int) -> None:
     cases = count_points(scenario.sweep) * max(len(scenario.variants), 1)
-    runs = cases * scenario.replications
+    runs = cases * days * scenario.replications
     if cases > LIMIT_CASES or runs > LIMIT_RUNS:
         raise InputError(
-            f"the batch has {runs:,} runs ({cases:,} cases by {scenario.replications:,}"
-            f" replications), and the limit is {LIMIT_RUNS:,} runs and {LIMIT_CASES:,} cases."
+            f"the batch has {runs:,} runs ({cases:,} cases by {f'{days:,} days by ' * (days > 1)}"
+            f"{scenario.replications:,} replications), and the limit is {LIMIT_RUNS:,} runs and"
+            f" {LIMIT_CASES:,} cases."
             " Sweep fewer values, sample with sweep.hypercube, or lower replications."
         )
 
@@ -108,6 +213,8 @@ def _check_keys(scenario: Scenario) -> None:
     if scenario.baseline is not None and scenario.baseline not in variants:
         hint = suggest(scenario.baseline, variants) if variants else "Add variants, or remove it."
         raise InputError(f"baseline: no variant is '{scenario.baseline}'. {hint}")
+    if scenario.season and not scenario.days:
+        raise InputError("season: needs its days. Add `days: FIRST..LAST`.")
     if "flights" in swept:  # The runs table has a column of that name.
         raise InputError("sweep: name the keys within `flights`, such as flights.reward.")
     for place, keys in {
@@ -115,7 +222,7 @@ def _check_keys(scenario: Scenario) -> None:
         **{f"variants.{n}": k for n, k in variants.items()},
     }.items():
         for key in keys:
-            if key.partition(".")[0] in _BATCH_KEYS + _BATCH_SECTIONS:
+            if key.partition(".")[0] in _BATCH_KEYS:
                 raise InputError(f"{place}: {key} belongs to the whole batch. Set it at the top.")
     for name, changes in variants.items():
         if "seed" in changes:
@@ -128,6 +235,8 @@ def _check_overrides(scenario: Scenario) -> None:
     """Speak up where a variant or the sweep would undo what the user has just set."""
     variants = scenario.variants
     for key in scenario._overridden:
+        if _is_replaced(key, scenario.sweep.swept_by_points):
+            raise InputError(f"{key}: is in sweep.points, so setting it would do nothing.")
         if _is_replaced(key, scenario.sweep.swept):
             part = "hypercube" if _is_replaced(key, list(scenario.sweep.hypercube)) else "grid"
             raise InputError(
@@ -143,6 +252,27 @@ def _check_overrides(scenario: Scenario) -> None:
         if setters:
             message = f"{key}: these variants keep their own value: {', '.join(setters)}."
             warnings.warn(message, InputWarning, 1)
+
+
+def _check_swept_dates(scenario: Scenario) -> None:
+    if _DATE_KEY not in scenario.sweep.swept:
+        return
+    if scenario.days:
+        raise InputError(f"sweep: `days` already flies each date, so stop sweeping {_DATE_KEY}.")
+    if scenario.format == 1:
+        warnings.warn(
+            f"sweep: every {_DATE_KEY} gets the same random draws, and so the same storms, which"
+            " hides most of the spread between days. Give the dates as `days: FIRST..LAST`.",
+            InputWarning,
+            1,
+        )
+
+
+def _check_learners(scenario: Scenario, cases: Sequence[Case]) -> None:
+    minds = (mind for case in cases for mind in case.setup.minds.each())
+    if scenario.season and not any(map(learns, minds)):
+        message = "season: no plug-in has an `end_of_day` method, so every day starts afresh."
+        warnings.warn(message, InputWarning, 1)
 
 
 def _check_weather_keys(scenario: Scenario, models: set[str]) -> None:

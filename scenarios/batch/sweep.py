@@ -27,7 +27,9 @@ class Point(NamedTuple):
 
 
 def count_points(sweep: SweepSettings) -> int:
-    return math.prod(map(len, sweep.grid.values())) * (sweep.samples or 1)
+    return (
+        math.prod(map(len, sweep.grid.values())) * (sweep.samples or 1) * (len(sweep.points) or 1)
+    )
 
 
 def sweep_points(sweep: SweepSettings, scenario: Scenario) -> list[Point]:
@@ -35,6 +37,8 @@ def sweep_points(sweep: SweepSettings, scenario: Scenario) -> list[Point]:
     axes = [_grid_axis(key, values) for key, values in sweep.grid.items()]
     if sweep.samples:
         axes.append(_hypercube(sweep.hypercube, sweep.samples, scenario))
+    if sweep.points:
+        axes.append(_listed(sweep.points))
     return [
         Point(
             {key: value for part in parts for key, value in part.changes.items()},
@@ -53,6 +57,22 @@ def _grid_axis(key: str, values: Sequence[Any]) -> list[Point]:
             " Keep one, or name them as variants."
         )
     return [Point({key: value}, {key: one}) for value, one in zip(values, labels, strict=True)]
+
+
+def _listed(points: Sequence[dict[str, Any]]) -> list[Point]:
+    columns = {key: _labels(key, [point[key] for point in points]) for key in points[0]}
+    found: dict[tuple[Label, ...], Point] = {}
+    for index, changes in enumerate(points):
+        labels = {key: column[index] for key, column in columns.items()}
+        if found.setdefault(tuple(labels.values()), Point(changes, labels)).changes != changes:
+            raise InputError(
+                f"sweep.points.{index}: would be labelled as an earlier point is."
+                " Keep one, or name them as variants."
+            )
+    if len(found) < len(points):  # The runs of a repeat would be counted as independent.
+        message = f"sweep.points: only {len(found)} of the {len(points)} differ; each runs once."
+        warnings.warn(message, InputWarning, 1)
+    return list(found.values())
 
 
 def _labels(key: str, values: Sequence[Any]) -> list[Label]:

@@ -36,7 +36,7 @@ def make_manifest(plan: Plan, folder: Path, replay: int | None = None) -> dict[s
     """Describe the whole plan, or the replay of one of its runs. Paths are relative to `folder`."""
     scenario, inputs = record_scenario(plan, folder)
     variants = list(dict.fromkeys(case.variant for case in plan.cases))
-    shown = plan.cases if replay is None else [plan.cases[replay % len(plan.cases)]]
+    shown = plan.cases if replay is None else [plan.jobs(range(replay, replay + 1))[0].case]
     keep = plan.scenario.keep if replay is None else "all"
     return {
         "format": FORMAT,
@@ -51,6 +51,7 @@ def make_manifest(plan: Plan, folder: Path, replay: int | None = None) -> dict[s
         "baseline": plan.scenario.baseline or (variants[0] if len(variants) > 1 else None),
         "swept": plan.scenario.sweep.swept,
         "points": [dict(case.point) for case in plan.cases if case.variant == variants[0]],
+        "days": {day: calendar.start.isoformat() for day, calendar in plan.days.items()},
         "inputs": inputs,
         "scenario": scenario,
     } | time_and_places([case.setup for case in shown])

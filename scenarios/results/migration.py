@@ -21,7 +21,7 @@ _CORRECTED = {1: ("tarmac_breaches", "mean_wait_min")}
 def migrate(manifest: dict[str, Any]) -> dict[str, Any]:
     """Add what the manifest lacks. `format` and `versions` still say who made the runs."""
     if manifest["format"] == 1:
-        manifest = manifest | {"tables": _FORMAT_1_TABLES[manifest["keep"]]}
+        manifest = manifest | {"tables": _FORMAT_1_TABLES[manifest["keep"]], "days": {}}
     return manifest | {"scenario": _with_new_keys(manifest["scenario"])}
 
 

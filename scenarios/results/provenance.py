@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ...errors import InputError
-from ..batch.own_code import digest, own_modules, plugins_of
+from ..batch.own_code import digest, own_modules
 from ..batch.plan import Plan
 from ..spec.catalogue import BUNDLED
 from ..spec.loading import FILE_KEYS, anchor_file, load_scenario
@@ -46,8 +46,7 @@ def record_scenario(plan: Plan, folder: Path) -> tuple[dict[str, Any], dict[str,
 
     scenario = map_leaves(as_data(plan.scenario, defaults=True), portable)
     if code:  # The files that these import count too.
-        plugins = plugins_of(case.setup for case in plan.cases)
-        code.update(path for module in own_modules(plugins) for path in _file_of(module))
+        code.update(path for module in own_modules(plan.own_code) for path in _file_of(module))
     hashes = {_name(path, folder): _hash(path) for path in files | code if path.is_file()}
     return scenario, dict(sorted(hashes.items()))
 

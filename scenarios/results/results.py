@@ -13,13 +13,13 @@ import pyarrow.compute as pc
 from ...agents.model import Simulation
 from ...errors import InputError, suggest
 from ..batch.outcome import outcome_of
-from ..batch.plan import SOLE_VARIANT, Case, Job, Plan
-from ..batch.work import TABLES, Block, to_block
+from ..batch.plan import LABELS, SOLE_VARIANT, Case, Job, Plan
+from ..batch.work import TABLES, Block, Finished, Recipe, to_block
 from ..spec.batch_settings import BatchSettings
-from ..spec.plugin_names import plugin_name
 from ..spec.schema import Scenario
 from .folder import read_chunk, read_manifest, stored_chunks
 from .manifest import PROGRAM, make_manifest, mismatch
+from .notebook import as_html
 
 
 def _lazy(name: str) -> "cached_property[pd.DataFrame]":
@@ -53,10 +53,19 @@ class Results:
         name = self.manifest["scenario"]["name"]
         return f"<Results of {name}: {len(self.runs):,} run(s); {', '.join(self.tables)}>"
 
+    def _repr_html_(self) -> str:
+        return as_html(self.manifest, self.runs, self.tables)
+
     @property
     def tables(self) -> tuple[str, ...]:
         """The names of the tables that were kept."""
         return tuple(self.manifest["tables"])
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """The columns of `runs` that say how a run went: ours, then your own."""
+        labels = {*LABELS, *self.manifest["swept"]}
+        return tuple(name for name in self.runs.columns if name not in labels)
 
     def table(self, name: str, run: int | None = None) -> pd.DataFrame:
         """Read a table, or only the rows of one run."""
@@ -113,7 +122,8 @@ def results_so_far(model: Simulation, seed: int, replication: int) -> Results:
     scenario = model.setup.scenario
     assert isinstance(scenario, Scenario)
     scenario = scenario.model_copy(update=dict(BatchSettings()) | {"seed": seed})
-    case = Case(SOLE_VARIANT, {}, plugin_name(scenario.atc.policy), seed, model.setup)
+    case = Case.of(SOLE_VARIANT, {}, scenario, model.setup)
     manifest = make_manifest(Plan(scenario, [case], frozenset()), Path.cwd())
-    block = to_block([Job(0, replication, case)], [outcome_of(model, forecasts=True)], "all")
+    so_far = Finished(outcome_of(model, forecasts=True), {})
+    block = to_block([Job(0, replication, case)], [so_far], Recipe("all", {}))
     return Results(manifest, None, 1, [block])

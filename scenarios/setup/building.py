@@ -1,5 +1,6 @@
 """From a `Scenario` to a `Setup`: load its plug-ins, and check that all its parts agree."""
 
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ from ...errors import InputError
 from ...optimizers.registry import SEQUENCERS
 from ..spec.formats import FORMAT_2
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
-from .cross_checks import cross_check
+from .cross_checks import check_day, cross_check
 from .inputs import Inputs, Stage
 from .plugins import load_plugin
 
@@ -51,9 +52,26 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
         forecast_skill=scenario.weather.forecast.skill,
         climate=_climate(scenario, minds.weather, stage, inputs),
         seed=scenario.seed,
+        day=stage.day,
     )
-    cross_check(scenario, setup)
+    cross_check(scenario, setup, inputs)
     return setup
+
+
+def on_day(setup: Setup, scenario: Scenario, day: str, inputs: Inputs) -> Setup:
+    """Move a scenario's setup to another of its `days`. A user's plug-ins are not loaded again."""
+    stage, weather = inputs.stage(scenario, day), setup.minds.weather
+    if _is_built_in(scenario.weather):
+        weather = _weather(scenario.weather, stage, inputs)
+    moved = replace(
+        setup.with_minds(weather=weather),
+        calendar=stage.calendar,
+        traffic=stage.traffic,
+        climate=_climate(scenario, weather, stage, inputs),
+        day=day,
+    )
+    check_day(scenario, moved)
+    return moved
 
 
 def _minds(scenario: Scenario, stage: Stage, inputs: Inputs) -> Minds:
@@ -88,12 +106,14 @@ def _minds(scenario: Scenario, stage: Stage, inputs: Inputs) -> Minds:
             options=flights.behaviour_options,
         ),
         weather=_weather(scenario.weather, stage, inputs),
-        dispatchers=_dispatchers(scenario.dispatchers, stage.traffic.airlines),
+        dispatchers=_dispatchers(
+            scenario.dispatchers, inputs.schedule(scenario)["airline"].unique()
+        ),
     )
 
 
 def _dispatchers(
-    settings: DispatcherSettings, airlines: tuple[str, ...]
+    settings: DispatcherSettings, airlines: Iterable[str]
 ) -> dict[str, behaviour.Dispatcher]:
     def load(section: DispatcherSettings | AirlineDispatcher, key: str) -> behaviour.Dispatcher:
         loaded: behaviour.Dispatcher = load_plugin(

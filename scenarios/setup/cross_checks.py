@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterator
 from itertools import chain, islice
 
+import pandas as pd
+
 from ...agents.atc.policies import PlanPolicy
 from ...agents.setup import Setup
 from ...agents.weather.storm import StormWeather
@@ -13,22 +15,32 @@ from ...environment.calendar import AFTER_MIDNIGHT
 from ...errors import InputError, InputWarning, suggest
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
 from .idle_settings import idle_settings
+from .inputs import Inputs
 from .overload import overloads
 
 _NEEDS_A_COLON = "A plain number is minutes; a time of day has a colon, as in 17:00."
+_NEXT_MORNING = "30:00"
 _LONG_AGO_MIN = 360.0
 """A time this far before the start was more likely meant for the next day."""
 
 
-def cross_check(scenario: Scenario, setup: Setup) -> None:
-    _check_names(setup)
+def cross_check(scenario: Scenario, setup: Setup, inputs: Inputs) -> None:
+    _check_names(setup, inputs.schedule(scenario))
     _check_model_is_chosen(scenario.weather)
+    for doubt in idle_settings(scenario, setup):
+        warnings.warn(doubt, InputWarning, stacklevel=1)
+    check_day(scenario, setup)
+
+
+def check_day(scenario: Scenario, setup: Setup) -> None:
+    """Check what depends on the day's traffic."""
     doubts = islice(_doubts(scenario, setup), 5)  # A long script may repeat one slip.
-    for doubt in chain(doubts, idle_settings(scenario, setup), overloads(setup)):
+    for doubt in chain(doubts, overloads(setup)):
         warnings.warn(doubt, InputWarning, stacklevel=1)
 
 
-def _check_names(setup: Setup) -> None:
+def _check_names(setup: Setup, schedule: pd.DataFrame) -> None:
+    """In a study of many days, a flight or an airline need not fly on the first."""
     flights = setup.traffic.flights
     named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
     named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
@@ -40,8 +52,10 @@ def _check_names(setup: Setup) -> None:
     if not named:
         return
     known = {
-        "flight": dict.fromkeys(flight.name for flight in flights),
-        "airline": dict.fromkeys(flight.airline for flight in flights),
+        "flight": dict.fromkeys(
+            [*(flight.name for flight in flights), *schedule["flight"].unique()]
+        ),
+        "airline": dict.fromkeys(schedule["airline"].unique()),
         "fix": dict.fromkeys(setup.airspace.gate_of),
     }
     for key, name, kind in named:
@@ -60,6 +74,7 @@ def _check_model_is_chosen(weather: WeatherSettings) -> None:
 def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
     minutes, last_push_min = setup.calendar.minutes, setup.traffic.last_push_min
     over_min = scenario.duration_min or last_push_min + scenario.runways.longest_wait_min
+    ends_min = []
     for key, spell in _spells(scenario.weather).items():
         start_min = minutes(spell.start_min)
         end_min = math.inf if spell.end_min is None else minutes(spell.end_min)
@@ -72,8 +87,13 @@ def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
             yield f"{key}: starts hours before the scenario does. {AFTER_MIDNIGHT}"
         elif start_min > over_min:
             yield f"{key}: starts after the run ends. {_NEEDS_A_COLON}"
-        elif isinstance(spell, StormWeather) and last_push_min > max(end_min + 720, 1440):
-            yield f"{key}: ends while days of flights remain. With end_min null, storms go on."
+        ends_min.append(end_min)
+    if ends_min and last_push_min > max(max(ends_min) + 720, minutes(_NEXT_MORNING)):
+        yield (
+            f"weather.{scenario.weather.model}: ends while days of flights remain, as a range of"
+            " dates is one run, whose times of day fall on its first day. To fly each day with"
+            " its own weather, give the range as `days`."
+        )
     if (hold_min := minutes(scenario.runways.hold_until_min)) < 0:
         yield f"runways.hold_until_min: is before the scenario starts. {AFTER_MIDNIGHT}"
     elif hold_min > over_min:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -13,11 +13,11 @@ from ...agents.weather.timeline import Closure, TimelineWeather
 from ...environment.airport import Airport, Ground
 from ...environment.airspace import Airspace
 from ...environment.calendar import Calendar
-from ...environment.traffic import Traffic
+from ...environment.traffic import ScheduledFlight, Traffic
 from ...errors import InputError, InputWarning, suggest
 from ..readers.places import canonical_code, find_airport
-from ..readers.schedules.schedule import read_schedule
-from ..readers.weather.observations import read_closures
+from ..readers.schedules.schedule import read_departures, with_unique_names
+from ..readers.weather.observations import ClosureFile
 from ..spec.file_settings import ScheduleSettings, TimelineSettings
 from ..spec.schema import Scenario
 from .airports import (
@@ -27,6 +27,7 @@ from .airports import (
     read_calibration,
     with_routes_to,
 )
+from .days import on_days, rows_by_day, span_of
 from .demand import calendar_for, scheduled_flights
 
 T = TypeVar("T")
@@ -38,6 +39,17 @@ class Stage(NamedTuple):
     calendar: Calendar
     airspace: Airspace
     traffic: Traffic
+    day: str = ""
+    """In a study of many days, the date."""
+
+
+class _Source(NamedTuple):
+    """What all the days of a scenario share."""
+
+    schedule: pd.DataFrame
+    rows: Mapping[str, list[int]]
+    """In a study, the rows of the schedule that each day flies."""
+    airspace: Airspace
 
 
 class Inputs:
@@ -47,17 +59,22 @@ class Inputs:
         self._made: dict[str, Any] = {}
         self._frames: dict[int, pd.DataFrame] = {}
 
-    def stage(self, scenario: Scenario) -> Stage:
-        return self.once(
-            partial(self._stage, scenario),
-            self._identity(scenario.schedule),
-            scenario.airports,
-            scenario.calibrations,
-            scenario.start,
-            scenario.taxi_min,
-            scenario.runways.roll_buffer_s,
-            scenario.runways.wake_table,
-        )
+    def days(self, scenario: Scenario) -> Mapping[str, Calendar]:
+        """Return the days of a study in order, each with its minute 0. Without `days`, none."""
+        if not scenario.days:
+            return {}
+        source = self._source(scenario)
+        return self.once(partial(_calendars, source, scenario.start), id(source), scenario.start)
+
+    def schedule(self, scenario: Scenario) -> pd.DataFrame:
+        """Return the flights of all the scenario's days."""
+        return self._source(scenario).schedule
+
+    def stage(self, scenario: Scenario, day: str = "") -> Stage:
+        """Return the stage of a run. In a study it is that of `day`, or else of the first day."""
+        day, source = day or next(iter(self.days(scenario)), ""), self._source(scenario)
+        key = id(source), day, scenario.start, scenario.runways.wake_table
+        return self.once(partial(self._stage, scenario, source, day), key)
 
     def timeline(self, settings: TimelineSettings, stage: Stage) -> TimelineWeather:
         """Return the scripted closures together with those of the timeline's file."""
@@ -81,11 +98,37 @@ class Inputs:
             self.files.add(Path(source))
         return source
 
-    def _stage(self, scenario: Scenario) -> Stage:
+    def _stage(self, scenario: Scenario, source: _Source, day: str) -> Stage:
+        schedule, airspace = source.schedule, source.airspace
+        if day:
+            schedule, calendar = schedule.iloc[source.rows[day]], self.days(scenario)[day]
+        else:
+            calendar = _calendar(schedule, airspace, scenario.start)
+        wake_table = scenario.runways.wake_table
+
+        def make() -> list[ScheduledFlight]:
+            return scheduled_flights(with_unique_names(schedule), calendar, wake_table)
+
+        # Stages that differ only in their ground figures share their flights.
+        flights = self.once(make, id(source.schedule), day, calendar, wake_table)
+        return Stage(calendar, airspace, Traffic(flights, airspace.airports), day)
+
+    def _source(self, scenario: Scenario) -> _Source:
+        return self.once(
+            partial(self._read, scenario),
+            self._identity(scenario.schedule),
+            scenario.days,
+            scenario.airports,
+            scenario.calibrations,
+            scenario.taxi_min,
+            scenario.runways.roll_buffer_s,
+        )
+
+    def _read(self, scenario: Scenario) -> _Source:
         described = [read_airport(self._note(source)) for source in scenario.airports]
         calibrations = [read_calibration(self._note(source)) for source in scenario.calibrations]
-        schedule = self._schedule(scenario.schedule, described)
-        origins = sorted(set(schedule["origin"]))
+        schedule = self._schedule(scenario.schedule, scenario.days, described)
+        origins = sorted(schedule["origin"].unique())
         given = _by_origin("airports", ((one.code, one) for one in described), origins)
         fitted = _by_origin("calibrations", ((one.airport, one) for one in calibrations), origins)
         airports = []
@@ -96,18 +139,23 @@ class Inputs:
             )
             destinations = Counter(schedule.loc[schedule["origin"] == code, "destination"].tolist())
             airports.append(with_routes_to(airport, destinations))
-        airspace = Airspace(airports)
-        first_airport = airspace.airports[schedule["origin"].iloc[0]]
-        calendar = calendar_for(schedule, first_airport.timezone, scenario.start)
-        flights = scheduled_flights(schedule, calendar, scenario.runways.wake_table)
-        return Stage(calendar, airspace, Traffic(flights, airspace.airports))
+        rows = self.once(partial(rows_by_day, schedule), id(schedule)) if scenario.days else {}
+        return _Source(schedule, rows, Airspace(airports))
 
-    def _schedule(self, settings: ScheduleSettings, airports: list[Airport]) -> pd.DataFrame:
+    def _schedule(
+        self, settings: ScheduleSettings, days: Sequence[str], airports: list[Airport]
+    ) -> pd.DataFrame:
         invented = (airport.timezone for airport in airports if not find_airport(airport.code))
         options = settings.model_dump(exclude={"file"})
         options["timezone"] = settings.timezone or next(invented, None)
-        read = partial(read_schedule, self._note(settings.file), extra=True, **options)
-        return self.once(read, self._identity(settings), options)
+        if days and not settings.date:
+            options["date"] = span_of(days)
+
+        def read() -> pd.DataFrame:
+            flights = read_departures(self._note(settings.file), extra=True, **options)
+            return on_days(flights, days) if days else flights
+
+        return self.once(read, self._identity(settings), options, days)
 
     def _default_airport(self, code: str) -> Airport:
         path = bundled_airport_file(code)
@@ -116,15 +164,10 @@ class Inputs:
     def _timeline(self, settings: TimelineSettings, stage: Stage) -> TimelineWeather:
         assert settings.file
         start, last_push_min = stage.calendar.start, stage.traffic.last_push_min
-        spells = read_closures(
-            self._note(settings.file),
-            start=start,
-            timezone=str(start.tzinfo),
-            duration_min=last_push_min,
-            station=settings.station,
-            airports=list(stage.airspace.airports),
-            date_order=settings.date_order,
-        )
+        options = self._note(settings.file), settings.station, settings.date_order
+        file = self.once(partial(ClosureFile, *options), ClosureFile, options)
+        airports = list(stage.airspace.airports)
+        spells = file.closures(start, str(start.tzinfo), last_push_min, airports)
         thunder = stage.airspace.expand(settings.thunder_blocks, "weather.timeline.thunder_blocks")
         closures = [
             Closure.model_construct(
@@ -141,6 +184,20 @@ class Inputs:
         return TimelineWeather(
             closures=(*settings.closures, *closures), report_delay_min=settings.report_delay_min
         )
+
+
+def _calendars(source: _Source, start: str | None) -> dict[str, Calendar]:
+    calendars, schedule = {}, source.schedule[["origin", "scheduled_utc"]]
+    for day, rows in source.rows.items():
+        try:
+            calendars[day] = _calendar(schedule.iloc[rows[:1]], source.airspace, start)
+        except InputError as error:
+            raise InputError(f"on {day}: {error}") from None
+    return calendars
+
+
+def _calendar(schedule: pd.DataFrame, airspace: Airspace, start: str | None) -> Calendar:
+    return calendar_for(schedule, airspace.airports[schedule["origin"].iloc[0]].timezone, start)
 
 
 def _by_origin(key: str, entries: Iterable[tuple[str, T]], origins: list[str]) -> dict[str, T]:

@@ -1,8 +1,11 @@
 """The keys of a scenario that make it a batch."""
 
+import datetime
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
+import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...environment.section import Count, NotBoolean, Section
@@ -51,6 +54,38 @@ def _check_range(given: Any) -> Any:
     return given
 
 
+def _points(given: Any) -> Any:
+    return given.to_dict("records") if isinstance(given, pd.DataFrame) else given or ()
+
+
+def _days(given: Any) -> Any:
+    if isinstance(given, str):
+        given = given.split(",")
+    if not isinstance(given, list | tuple | pd.Index | pd.Series | None):
+        given = [given]
+    return () if given is None else tuple(map(_span, given))
+
+
+def _span(given: Any) -> str:
+    text = given.strftime("%Y-%m-%d") if isinstance(given, datetime.date) else str(given)
+    if text.strip().casefold() == "all":
+        return "all"
+    with suppress(ValueError):
+        ends = [datetime.date.fromisoformat(end.strip()) for end in text.split("..")]
+        if len(ends) <= 2 and ends[0] <= ends[-1]:
+            return "..".join(map(str, ends))
+    raise ValueError("must be a range such as 2013-06-01..2013-08-31, a list of days, or all")
+
+
+def _measures(given: Any) -> Any:
+    """A measure that is set to null is no longer taken."""
+    if not isinstance(given, dict):
+        return {} if given is None else given
+    if odd := [name for name in given if not str(name).isidentifier()]:
+        raise ValueError(f"name '{odd[0]}' with letters, digits and _, starting with a letter")
+    return {name: spec for name, spec in given.items() if spec is not None}
+
+
 Changes = Annotated[dict[str, Any], BeforeValidator(_changes)]
 Variants = Annotated[dict[str, Changes], BeforeValidator(lambda given: given or {})]
 _End = Annotated[int | float, NotBoolean]
@@ -58,13 +93,14 @@ _Range = Annotated[tuple[_End, _End], BeforeValidator(_check_range)]
 
 
 class SweepSettings(Section):
-    """Every combination of the `grid`, at each of `samples` points of the Latin `hypercube`."""
+    """Every combination of the `grid`, the Latin `hypercube`'s `samples` and the `points`."""
 
     grid: Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] = Field(
         default_factory=dict
     )
     hypercube: Annotated[dict[str, _Range], BeforeValidator(_axes)] = Field(default_factory=dict)
     samples: Annotated[Count, Field(ge=1)] | None = None
+    points: Annotated[tuple[Changes, ...], BeforeValidator(_points)] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -81,18 +117,32 @@ class SweepSettings(Section):
             raise ValueError(f"{empty[0]} has no values. List at least one")
         if twice := self.grid.keys() & self.hypercube.keys():
             raise ValueError(f"{min(twice)} is in both the grid and the hypercube. Keep one")
+        if twice := {*self.grid, *self.hypercube}.intersection(self.swept_by_points):
+            raise ValueError(f"{min(twice)} is in `points`, and is swept besides. Keep one")
+        for index, point in enumerate(self.points):
+            if odd := point.keys() ^ self.points[0].keys():
+                raise ValueError(
+                    f"only one of points 0 and {index} sets {min(odd)}. Give each the same keys"
+                )
         return self
 
     @property
     def swept(self) -> list[str]:
-        return [*self.grid, *self.hypercube]
+        return [*self.grid, *self.hypercube, *self.swept_by_points]
+
+    @property
+    def swept_by_points(self) -> list[str]:
+        return list(self.points[0]) if self.points else []
 
 
 class BatchSettings(Section):
     """Which runs to make of a scenario, and what to keep of them."""
 
     replications: Annotated[Count, Field(ge=1)] = 1
+    days: Annotated[tuple[str, ...], BeforeValidator(_days)] = ()
+    season: bool = False
     variants: Variants = Field(default_factory=dict)
     baseline: str | None = None
     sweep: SweepSettings = Field(default_factory=SweepSettings)
+    measures: Annotated[dict[str, Any], BeforeValidator(_measures)] = Field(default_factory=dict)
     keep: Literal["all", "runs"] = "all"

@@ -11,12 +11,13 @@ from .catalogue import bundled_files
 from .checking import check
 from .overrides import apply_overrides, as_data
 from .plugin_names import anchor_plugin, is_plugin_key
+from .points_file import read_points
 from .schema import Scenario
 from .yaml_file import Document, read_yaml
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 
-FILE_KEYS = ("schedule.file", "airports", "calibrations", "weather.timeline.file")
+FILE_KEYS = ("schedule.file", "airports", "calibrations", "weather.timeline.file", "sweep.points")
 _SECTIONS = ("runways", "airspace", "weather", "atc", "flights", "dispatchers", "costs")
 
 
@@ -75,6 +76,8 @@ def _resolve(
     _anchor(data, [folder])
     apply_overrides(data, overrides)
     _anchor(data, override_folders)
+    if isinstance(sweep := data.get("sweep"), dict) and isinstance(sweep.get("points"), str):
+        sweep["points"] = read_points(sweep["points"])
     # An overridden key no longer stands on its line of the file.
     changed = [tuple(str(key).split(".")) for key in overrides]
     lines = {

@@ -8,7 +8,7 @@ from typing import Any
 
 _PLUGIN_KEY = re.compile(
     r"atc\.(control|policy|sequencer)|flights\.behaviour|weather\.model"
-    r"|dispatchers(\.by_airline(\.[^.]+)?)?\.behaviour"
+    r"|dispatchers(\.by_airline(\.[^.]+)?)?\.behaviour|measures\.\w+"
 )
 
 

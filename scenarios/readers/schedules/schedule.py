@@ -59,6 +59,24 @@ def read_schedule(
     `extra` adds a column of that name, which maps the file's other headers to each row's cells.
     Whatever is left out or assumed is counted in an `InputWarning`.
     """
+    flights = read_departures(source, airport, date, columns, date_order, timezone, extra)
+    return with_unique_names(flights)
+
+
+def with_unique_names(flights: pd.DataFrame) -> pd.DataFrame:
+    return flights.assign(flight=unique_names(flights["flight"].tolist())).astype({"flight": str})
+
+
+def read_departures(
+    source: str | Path | pd.DataFrame,
+    airport: str | Sequence[str] | None,
+    date: datetime.date | str | None,
+    columns: Mapping[str, str] | None,
+    date_order: DateOrder | None,
+    timezone: str | None,
+    extra: bool,
+) -> pd.DataFrame:
+    """Read a schedule whose flights may share a name, as those of different days do."""
     if date_order is not None and date_order not in ORDERS:
         raise InputError(
             f"{option('date-order')}: no '{date_order}'. {suggest(date_order, ORDERS)}"
@@ -88,7 +106,6 @@ def read_schedule(
     repeated = flights.duplicated(["flight", "origin", "destination", "scheduled_utc"])
     table.warn(repeated & (table.text("flight") != ""), "the same flight as an earlier row; kept.")
     flights = flights.sort_values("scheduled_utc", kind="stable", ignore_index=True)
-    flights["flight"] = unique_names(flights["flight"].tolist())
     return flights.astype(dict.fromkeys(_TEXT_COLUMNS, str))
 
 

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -14,12 +15,12 @@ from ....errors import InputError, InputWarning
 from ...spec.date_order import DateOrder
 from ..places import canonical_code, find_airport
 from ..tables.formats import NoHeaderError, read_table
-from ..tables.table import Layout
+from ..tables.table import Layout, Table
 from ..tables.times import check_timezone, find_order, utc_headers
 from .closures import Closure, read_closure_table
 from .metars import Report, read_archive, read_raw
 
-__all__ = ["Closure", "read_closures"]
+__all__ = ["Closure", "ClosureFile"]
 
 # Routine reports are hourly, so this leaves room for a late one but not for a missing one.
 REPORT_HOLDS_MIN = 90
@@ -46,54 +47,79 @@ _LAYOUT = Layout(
 )
 
 
-def read_closures(
-    path: str | Path,
-    *,
-    start: datetime.datetime,
-    timezone: str,
-    duration_min: float | None = None,
-    station: str | None = None,
-    date_order: DateOrder | None = None,
-    airports: Sequence[str] = (),
-) -> list[Closure]:
-    """Return the closures in an ASOS table, raw METAR lines or a plain table, earliest first.
+class ClosureFile:
+    """An ASOS table, raw METAR lines or a plain table, read once for any number of days.
 
-    `start` is the scenario's minute 0 and `timezone` its airport's. Observations must cover the
-    `duration_min` that follow, which by default run to local midnight. `station` picks one of
-    several, and `date_order` settles a date such as 01/02/2024. A station far from all the
-    scenario's `airports` gets a warning.
+    `station` picks one of several, and `date_order` settles a date such as 01/02/2024.
     """
-    if start.utcoffset() is None:
-        raise InputError(f"The start {start} needs a time zone, to place the weather in {path}.")
-    timezone = check_timezone(timezone)
-    start, local = start.astimezone(datetime.UTC), start.astimezone(ZoneInfo(timezone))
-    midnight = datetime.datetime.combine(
-        local + datetime.timedelta(days=1), datetime.time(), local.tzinfo
-    )
-    end_min = (
-        (midnight - start).total_seconds() / 60 if duration_min is None else max(duration_min, 1)
-    )
-    try:
-        table = read_table(path, _LAYOUT)
-    except NoHeaderError:
-        if not (reports := read_raw(path, start)):
-            raise
-    else:
-        order = date_order or find_order(table, ["valid", "date", "start", "end"])
-        if "start" in table:
-            closures = read_closure_table(table, start, timezone, order)
+
+    def __init__(self, path: str | Path, station: str | None, date_order: DateOrder | None) -> None:
+        self._path = path
+        self._station = station
+        self._date_order = date_order
+
+    def closures(
+        self,
+        start: datetime.datetime,
+        timezone: str,
+        duration_min: float | None,
+        airports: Sequence[str],
+    ) -> list[Closure]:
+        """Return the closures, earliest first.
+
+        `start` is the scenario's minute 0 and `timezone` its airport's. Observations must cover the
+        `duration_min` that follow, which by default run to local midnight. A station far from all
+        the scenario's `airports` gets a warning.
+        """
+        path = self._path
+        if start.utcoffset() is None:
+            raise InputError(
+                f"The start {start} needs a time zone, to place the weather in {path}."
+            )
+        timezone = check_timezone(timezone)
+        start, local = start.astimezone(datetime.UTC), start.astimezone(ZoneInfo(timezone))
+        midnight = datetime.datetime.combine(
+            local + datetime.timedelta(days=1), datetime.time(), local.tzinfo
+        )
+        end_min = (
+            (midnight - start).total_seconds() / 60
+            if duration_min is None
+            else max(duration_min, 1)
+        )
+        if isinstance(self._table, Table) and "start" in self._table:
+            closures = read_closure_table(self._table, start, timezone, self._order)
             if not any(one.end_min > 0 and one.start_min < end_min for one in closures):
                 message = (
                     f"{path}: no closure falls in the {end_min:,.0f} minutes from {local:{_SHOWN}}."
                 )
                 warnings.warn(f"{message} Check the dates and times.", InputWarning, stacklevel=2)
             return closures
-        reports = read_archive(table, order)
-    reports = _of_station(reports, station, str(path))
-    observed = _timeline(reports, start)
-    _check_cover(observed, local, end_min, str(path))
-    _warn_if_far(reports[0].station, airports, str(path))
-    return _spells(observed)
+        if not isinstance(self._table, NoHeaderError):
+            reports = self._archive
+        elif not (reports := read_raw(path, start)):  # Their month depends on the start.
+            raise self._table
+        reports = _of_station(reports, self._station, str(path))
+        observed = _timeline(reports, start)
+        _check_cover(observed, local, end_min, str(path))
+        _warn_if_far(reports[0].station, airports, str(path))
+        return _spells(observed)
+
+    @cached_property
+    def _table(self) -> Table | NoHeaderError:
+        try:
+            return read_table(self._path, _LAYOUT)
+        except NoHeaderError as error:
+            return error
+
+    @cached_property
+    def _order(self) -> DateOrder | None:
+        assert isinstance(self._table, Table)
+        return self._date_order or find_order(self._table, ["valid", "date", "start", "end"])
+
+    @cached_property
+    def _archive(self) -> list[Report]:
+        assert isinstance(self._table, Table)
+        return read_archive(self._table, self._order)
 
 
 def _of_station(reports: list[Report], station: str | None, name: str) -> list[Report]:

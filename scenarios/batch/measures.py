@@ -1,0 +1,45 @@
+"""A user's own measures: functions from the tables of a run to a number."""
+
+import math
+from collections.abc import Callable, Collection
+from copy import deepcopy
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...agents.guard import describe
+from ...agents.run_tables import RunTables
+from ...errors import InputError
+from ..setup.plugins import load_plugin
+from ..spec.schema import Scenario
+
+Measure = Callable[[RunTables], Any]
+
+
+def load_measures(scenario: Scenario, taken: Collection[str]) -> dict[str, Measure]:
+    """They come by name, so that the order in which they are listed changes no table."""
+    measures = {}
+    for name, spec in sorted(scenario.measures.items()):
+        if name in taken:
+            raise InputError(f"measures.{name}: is already a column of the results. Rename it.")
+        if not (callable(spec) or (isinstance(spec, str) and ":" in spec)):
+            raise InputError(f"measures.{name}: must be a function, named as module:function.")
+        measures[name] = load_plugin(spec, key=f"measures.{name}", builtins={}, method="__call__")
+    return measures
+
+
+def take_measure(name: str, measure: Measure, tables: RunTables) -> float | None:
+    """Return its value. None means that this run has none, as when it averages no rows."""
+    try:
+        value = deepcopy(measure)(tables)  # A copy, so that no run sees what another left.
+    except (Exception, SystemExit) as error:
+        problem = describe(error, getattr(measure, "__module__", ""))
+        raise InputError(f"the measure {name} failed: {problem}") from error
+    if value is None or value is pd.NA:
+        return None
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
+        shown = value if isinstance(value, Real) else f"a {type(value).__name__}"
+        raise InputError(f"the measure {name} returned {shown}. Return a finite number, or None.")
+    return None if math.isnan(value) else float(value)

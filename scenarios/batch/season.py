@@ -1,0 +1,51 @@
+"""A season: days in order, flown by plug-ins that keep what they have learned."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+from ...agents.guard import guarded
+from ...agents.run_tables import RunTables
+from ...agents.setup import Minds, Setup
+
+
+def learns(mind: object) -> bool:
+    return callable(getattr(mind, "end_of_day", None))
+
+
+class Season:
+    """Plug-ins with an `end_of_day` method last the season. The others start each day afresh.
+
+    Those were written for one day, and what they hold at its end, such as a time, would mislead.
+    """
+
+    def __init__(self, minds: Minds) -> None:
+        self._minds = deepcopy(minds)
+
+    def join(self, setup: Setup) -> Setup:
+        """Return a day's setup, with the season's own learners in it."""
+        kept = self._minds._asdict()
+        airlines = {code: _Itself(one) for code, one in kept["dispatchers"].items() if learns(one)}
+        learners: dict[str, Any] = {key: _Itself(one) for key, one in kept.items() if learns(one)}
+        learners["dispatchers"] = {**setup.minds.dispatchers, **airlines}
+        return replace(setup, minds=setup.minds._replace(**learners))
+
+    def end_day(self, show: Callable[[], RunTables]) -> None:
+        """Tell each learner how the day went: once, even if it has two roles."""
+        learners: dict[int, Any] = {id(one): one for one in self._minds.each() if learns(one)}
+        for learner in learners.values():
+            guarded(learner, learner.end_of_day, show())
+
+
+class _Itself:
+    """A run copies its plug-ins, and the copy of this is the learner itself.
+
+    A learner may hold on to what it was shown, and a finished run cannot be copied.
+    """
+
+    def __init__(self, learner: object) -> None:
+        self._learner = learner
+
+    def __deepcopy__(self, memo: object) -> object:
+        return self._learner
