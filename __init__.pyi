@@ -45,9 +45,9 @@ from .analysis.comparison import airline_waits as airline_waits
 from .analysis.comparison import differences as differences
 from .analysis.comparison import gap_recovered as gap_recovered
 from .analysis.comparison import means as means
+from .analysis.comparison import season_change as season_change
 from .analysis.estimation import Estimates as Estimates
 from .analysis.estimation import estimate as estimate
-from .analysis.comparison import season_change as season_change
 from .analysis.figures.batch import plot_differences as plot_differences
 from .analysis.figures.batch import plot_means as plot_means
 from .analysis.figures.fix_map import plot_map as plot_map
