@@ -4,19 +4,38 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from .basis import assumed, chosen, fitted, sourced
 from .section import CanBeOff, Moment, NonNegative, NotBoolean, Positive, Section
 from .wake import WAKE_TABLES
 
 
 class RunwaySettings(Section):
-    wake_table: Literal["smh", "faa-cwt"] = "smh"
-    separation_s: dict[str, dict[str, NonNegative]] = Field(default_factory=dict)
-    default_separation_s: NonNegative = 60.0
-    roll_buffer_s: NonNegative | None = None
-    sigma_closed: Annotated[float, Field(ge=1), NotBoolean] = 1.0
-    pathfinder_spacing_s: NonNegative = 120.0
-    hold_until_min: Moment = 0.0
-    cancel_after_min: Annotated[Positive | None, CanBeOff] = 180.0
+    wake_table: Literal["smh", "faa-cwt"] = sourced(
+        "smh",
+        "The wake classes and their minima: the paper's S, M and H, or the FAA's A to I.",
+        "FAA JO 7110.65BB 3-9-6. In `smh`, the 90 s between heavies is assumed.",
+    )
+    separation_s: dict[str, dict[str, NonNegative]] = chosen(
+        dict, "Your own separations, leader first, as `{H: {M: 100}}`."
+    )
+    default_separation_s: NonNegative = assumed(
+        60.0, (45, 75), "The separation of a pair with no wake minimum."
+    )
+    roll_buffer_s: NonNegative | None = fitted(
+        None,
+        "Added to every separation, in place of each airport's own figure.",
+        "JFK's is fitted to BTS taxi-out times. LGA's and EWR's 40, and others' 15, are assumed.",
+    )
+    sigma_closed: Annotated[float, Field(ge=1), NotBoolean] = assumed(
+        1.0, (1, 2), "σ, which multiplies an airport's headways, with none of its fixes open."
+    )
+    pathfinder_spacing_s: NonNegative = assumed(
+        120.0, (60, 240), "The least time between a pathfinder and the take-off before it."
+    )
+    hold_until_min: Moment = chosen(0.0, "Nobody takes off before this time.")
+    cancel_after_min: Annotated[Positive | None, CanBeOff] = assumed(
+        180.0, (120, 300), "The wait after which a flight is cancelled, or `off`."
+    )
 
     @model_validator(mode="after")
     def _check_classes(self) -> Self:
@@ -53,8 +72,17 @@ class RunwaySettings(Section):
 
 
 class AirspaceSettings(Section):
-    routing: Literal["by-route", "any-open"] = "by-route"
-    in_trail_min: NonNegative = 1.5
-    detour_min: NonNegative = 8.0
-    diversion_min: NonNegative = 20.0
-    deviation_min: NonNegative = 0.0
+    routing: Literal["by-route", "any-open"] = chosen(
+        "by-route",
+        "Whether a flight needs a fix that serves its destination, or, as in the paper, any.",
+    )
+    in_trail_min: NonNegative = assumed(
+        1.5, (1, 3), "The least time between take-offs for one fix, from any airport."
+    )
+    detour_min: NonNegative = assumed(
+        8.0, (3, 20), "The extra flying by any fix but the preferred one."
+    )
+    diversion_min: NonNegative = assumed(20.0, (10, 40), "The extra flying after a failed probe.")
+    deviation_min: NonNegative = assumed(
+        0.0, (10, 40), "The extra flying of an ordinary flight that meets a blocked fix."
+    )

@@ -9,6 +9,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ...environment.basis import assumed
 from ...environment.section import NonNegative, Positive, Section
 from ...environment.traffic import ScheduledFlight
 from .sky import Sky, WeatherChange
@@ -22,8 +23,12 @@ class AdversarialWeather(Section):
     when that beats what the schedule promises from saving the spell for later. Reports are true.
     """
 
-    budget_min: NonNegative = 240.0
-    spell_min: Annotated[Positive, Field(ge=1)] = 30.0
+    budget_min: NonNegative = assumed(
+        240.0, (60, 480), "The minutes of blocking that the weather can spend, summed over gates."
+    )
+    spell_min: Annotated[Positive, Field(ge=1)] = assumed(
+        30.0, (15, 60), "The length of one blocking."
+    )
 
     def changes(self, sky: Sky) -> Iterator[WeatherChange]:
         def gate(flight: ScheduledFlight) -> str:

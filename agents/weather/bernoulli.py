@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
+from ...environment.basis import assumed
 from ...environment.section import Probability, Section
 from .sky import Sky, WeatherChange
 
@@ -16,9 +17,15 @@ class BernoulliWeather(Section):
     before with that probability, which lengthens the spells and leaves both shares as they are.
     """
 
-    p_good: Probability = 0.7
-    p_success: Probability = 0.9
-    persistence: Probability = 0.0
+    p_good: Probability = assumed(
+        0.7, (0.4, 0.9), "The chance that a fix is reported good in a period."
+    )
+    p_success: Probability = assumed(
+        0.9, (0.6, 1), "The chance that a fix is passable in a period."
+    )
+    persistence: Probability = assumed(
+        0.0, (0, 0.9), "The chance that a period repeats the one before."
+    )
 
     def changes(self, sky: Sky) -> Iterator[WeatherChange]:
         tosses = {fix: self._tosses(sky, fix) for fix in sky.airspace.gate_of}

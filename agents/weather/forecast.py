@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit, ndtri
 
 from ...environment.airspace import Airspace
+from ...environment.basis import assumed
 from ...environment.records import ForecastRecord
 from ...environment.section import CanBeOff, Probability, Section
 from ...environment.streams import Streams
@@ -40,8 +41,11 @@ _SUREST = 0.999
 
 
 class ForecastSettings(Section):
-    skill: Annotated[Probability | None, CanBeOff] = None
-    """The ROC skill score (2 AUC − 1) of the forecast for a flight that leaves now."""
+    skill: Annotated[Probability | None, CanBeOff] = assumed(
+        None,
+        (0.2, 0.9),
+        "The ROC skill score (2 AUC − 1) of the forecast for a flight that leaves now, or `off`.",
+    )
 
 
 class Climate(NamedTuple):

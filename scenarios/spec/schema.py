@@ -19,6 +19,7 @@ from ...agents.weather.adversarial import AdversarialWeather
 from ...agents.weather.bernoulli import BernoulliWeather
 from ...agents.weather.forecast import ForecastSettings
 from ...agents.weather.storm import StormWeather
+from ...environment.basis import chosen, fitted
 from ...environment.costs import Costs
 from ...environment.distribution import NonNegativeDistribution
 from ...environment.section import Count, Positive, Section, parse_moment
@@ -39,36 +40,68 @@ def _time_of_day(given: Any) -> str:
 class WeatherSettings(Section):
     """`model` chooses. Each model keeps its own section, so a sweep can switch between them."""
 
-    model: Plugin = "clear"
-    options: Options = Field(default_factory=dict)
-    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
-    bernoulli: BernoulliWeather = Field(default_factory=BernoulliWeather)
-    storm: StormWeather = Field(default_factory=StormWeather)
-    timeline: TimelineSettings = Field(default_factory=TimelineSettings)
-    adversarial: AdversarialWeather = Field(default_factory=AdversarialWeather)
+    model: Plugin = chosen(
+        "clear", "What makes the weather and its reports: a built-in, or `module:Class`."
+    )
+    options: Options = chosen(dict, "Arguments for your own weather model.")
+    forecast: ForecastSettings = chosen(
+        ForecastSettings, "The published chances of getting through each fix."
+    )
+    bernoulli: BernoulliWeather = chosen(
+        BernoulliWeather, "The paper's weather, of fresh coin tosses every period."
+    )
+    storm: StormWeather = chosen(
+        StormWeather, "Storms of random length over whole gates, with late and false reports."
+    )
+    timeline: TimelineSettings = chosen(TimelineSettings, "Scripted or observed weather.")
+    adversarial: AdversarialWeather = chosen(
+        AdversarialWeather, "Weather that strikes where it costs most."
+    )
 
 
 class Scenario(BatchSettings):
     """A checked, frozen scenario. `load_scenario` makes one, and makes changed copies of one."""
 
-    format: Annotated[Count, Field(ge=1)] = 1
-    name: str = "scenario"
-    description: str = ""
-    seed: Annotated[Count, Field(lt=2**63)] = 0
-    start: Annotated[str, BeforeValidator(_time_of_day)] | None = None
-    duration_min: Positive | None = None
-    period_min: Annotated[Positive, Field(ge=0.01)] = 5.0
-    schedule: ScheduleSettings
-    airports: Sources = ()
-    calibrations: Sources = ()
-    taxi_min: NonNegativeDistribution | None = None
-    runways: RunwaySettings = Field(default_factory=RunwaySettings)
-    airspace: AirspaceSettings = Field(default_factory=AirspaceSettings)
-    weather: WeatherSettings = Field(default_factory=WeatherSettings)
-    atc: AtcSettings = Field(default_factory=AtcSettings)
-    flights: FlightSettings = Field(default_factory=FlightSettings)
-    dispatchers: DispatcherSettings = Field(default_factory=DispatcherSettings)
-    costs: Costs = Field(default_factory=Costs)
+    format: Annotated[Count, Field(ge=1)] = chosen(
+        1, "The version of the scenario format, which chooses the defaults."
+    )
+    name: str = chosen(
+        "scenario", "The title of the summary and the report, which is otherwise the file's name."
+    )
+    description: str = chosen("", "A few words for the summary and the report.")
+    seed: Annotated[Count, Field(lt=2**63)] = chosen(
+        0, "With the replication, it decides every draw."
+    )
+    start: Annotated[str, BeforeValidator(_time_of_day)] | None = chosen(
+        None, "The local time of minute 0, which is otherwise the first push-back."
+    )
+    duration_min: Positive | None = chosen(
+        None, "Cuts the run short, leaving the flights that have not ended `waiting`."
+    )
+    period_min: Annotated[Positive, Field(ge=0.01)] = chosen(
+        5.0, "One Mesa step, one review by the dispatchers, and one period of `bernoulli` weather."
+    )
+    schedule: ScheduleSettings = Field(description="The flights: a file's name, or the keys below.")
+    airports: Sources = chosen(
+        (), "Airport files, or their contents, in place of the bundled or generic ones."
+    )
+    calibrations: Sources = chosen((), "Files written by `calibrate`, or their contents.")
+    taxi_min: NonNegativeDistribution | None = fitted(
+        None,
+        "One unimpeded taxi time or distribution, in place of each airport's own.",
+        "JFK's is fitted to BTS taxi-out times. Others' is assumed lognormal, mean 13, sd 4.",
+    )
+    runways: RunwaySettings = chosen(
+        RunwaySettings, "How take-offs are separated, and how long a flight waits for one."
+    )
+    airspace: AirspaceSettings = chosen(AirspaceSettings, "How flights reach their fixes.")
+    weather: WeatherSettings = chosen(
+        WeatherSettings, "The true weather, and what is reported and forecast of it."
+    )
+    atc: AtcSettings = chosen(AtcSettings, "How ATC runs the fixes and seeks pathfinders.")
+    flights: FlightSettings = chosen(FlightSettings, "How flights answer an offer.")
+    dispatchers: DispatcherSettings = chosen(DispatcherSettings, "What airlines decide.")
+    costs: Costs = chosen(Costs, "The rates of the ledger, in dollars.")
     _folder: Path = Path()
     """Where the file was. The paths in its variants are relative to it."""
     _source: str = ""
