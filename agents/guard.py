@@ -43,8 +43,8 @@ def describe(error: BaseException, module: str) -> str:
 def answers(key: str, plugin: object, method: str, *args: Any) -> list[Any]:
     """Call a method that yields or returns any number of things, or None, and list them."""
     given = guarded(plugin, getattr(plugin, method), *args)
-    if given is None:
-        return []
+    if given is None or isinstance(given, list):
+        return given or []
     if not isinstance(given, Iterable) or isinstance(given, str) or hasattr(given, "_fields"):
         raise nonsense(key, plugin, method, f"returned {given!r:.80}. Return a list, or yield.")
     return guarded(plugin, list, given)

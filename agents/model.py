@@ -150,5 +150,5 @@ class Simulation(Model):  # type: ignore[misc]
             end_min=self.end_min,
             minutes=setup.calendar.minutes,
             generator=self.streams.generator,
-            queued=lambda: (one.flight for one in terminal.queued()),
+            queued=lambda: [one.flight for one in terminal.queued()],
         )

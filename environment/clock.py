@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from enum import IntEnum
 from heapq import heappush
 from itertools import count
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import simpy
@@ -28,11 +28,12 @@ class Phase(IntEnum):
 class Alarm(simpy.Event):
     """An event that is certain to happen, like SimPy's `Timeout`."""
 
+    _ok = True
+    _value = None
+
     def __init__(self, clock: "Clock", callbacks: list[Callable[[Any], None]]) -> None:
         self.env = clock
         self.callbacks = callbacks
-        self._ok = True
-        self._value = None
 
     def cancel(self) -> None:
         """Let the alarm pass unheard. SimPy cannot take an event off its queue."""
@@ -46,6 +47,9 @@ class Clock(simpy.Environment):
     SimPy schedules by delay, and `now + (t - now)` need not round to `t`. A take-off could then
     slip in just before the closure that it ties with.
     """
+
+    now: float = property(attrgetter("_now"))  # type: ignore[assignment]
+    """As SimPy's, without the cost of a Python call. It is read at every turn."""
 
     def __init__(self) -> None:
         super().__init__(initial_time=0.0)
@@ -62,7 +66,7 @@ class Clock(simpy.Environment):
         Within a phase, the lower `rank` comes first, and then the earlier call.
         """
         alarm = Alarm(self, [callback] if callback else [])
-        priority = phase + rank * 1e-12  # SimPy has room for one number only.
+        priority = rank * 1e-12 + phase  # SimPy has room for one number only.
         heappush(self._queue, (time_min, priority, next(self._eid), alarm))  # type: ignore[misc]
         return alarm
 

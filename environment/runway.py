@@ -3,9 +3,10 @@
 import math
 from bisect import insort
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from heapq import merge
+from itertools import chain
 from operator import attrgetter
 
 import simpy
@@ -85,10 +86,9 @@ class Runway:
                 moving += len(lane)
         return moving, self.length, self.last_takeoff_min
 
-    def queue(self) -> Iterator[Departure]:
-        """Yield everybody who waits: pathfinders, then the others by rank."""
-        yield from self._pathfinders
-        yield from merge(*self.lanes.values(), key=by_rank)
+    def queue(self) -> list[Departure]:
+        """Return everybody who waits: pathfinders, then the others by rank."""
+        return self._pathfinders + sorted(chain(*self.lanes.values()), key=by_rank)
 
     def join(self, departure: Departure) -> None:
         self.length += 1
@@ -147,7 +147,8 @@ class Runway:
         """Return who goes next, and when. A flight can be passed while it waits for its fix."""
         best_min, best = math.inf, None
         heads = [lane[0] for route, lane in self.lanes.items() if route.open_fixes]
-        heads.sort(key=by_rank)
+        if len(heads) > 1:
+            heads.sort(key=by_rank)
         for head in heads:
             slot_min = self._slot_min(head, self.last_wake, self.last_takeoff_min)
             free_min = head.route.choose(slot_min, self.preferred_fix).free_min

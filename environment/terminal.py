@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from itertools import count
 
 from .airspace import Airspace
@@ -102,12 +102,10 @@ class Terminal:
         runway = min(self.runways[airport], key=Runway.load)
         self._enqueue(flight, runway, self._background_route, math.inf)
 
-    def queued(self) -> Iterator[Departure]:
-        """Yield the schedule's flights in the queues, runway by runway, each from its front."""
-        for runways in self.runways.values():
-            for runway in runways:
-                if runway.length:
-                    yield from (one for one in runway.queue() if one.flight.name)
+    def queued(self) -> list[Departure]:
+        """Return the schedule's flights in the queues, runway by runway, each from its front."""
+        busy = [runway for runways in self.runways.values() for runway in runways if runway.length]
+        return [one for runway in busy for one in runway.queue() if one.flight.name]
 
     def is_shut(self, flight: ScheduledFlight) -> bool:
         """Whether no fix that a flight could use is open."""

@@ -22,6 +22,7 @@ from .policies import WaitPolicy
 from .search import Search
 from .selection import Policy, Resources
 from .settings import AtcSettings
+from .stakes import Comers
 
 
 class AtcAgent(Agent):  # type: ignore[misc]
@@ -56,7 +57,7 @@ class AtcAgent(Agent):  # type: ignore[misc]
         self._canvass = Canvass(public.world, self, flights, dispatchers, settings.offer_min)
         resources = Resources(
             public, Board(public, "policy"), settings, policy, solver, population,
-            self._canvass, self._intentions,
+            self._canvass, self._intentions, Comers(public, dispatchers),
         )  # fmt: skip
         self._searches = _searches(resources)
         self.tower = Tower(
@@ -162,8 +163,9 @@ class AtcAgent(Agent):  # type: ignore[misc]
             case Close():
                 self._intentions.drop(fix)
             case Probe() if self.tower.can_probe and not fix.is_open:
-                self._intentions.probes[fix] = order
-                self._searches[fix].seek(order.at_min)
+                standing, self._intentions.probes[fix] = self._intentions.probes.get(fix), order
+                if standing is None or standing == order or standing.at_min != order.at_min:
+                    self._searches[fix].seek(order.at_min)
 
     def _plan_opening(self, fix: Fix, order: Open) -> None:
         assert order.at_min is not None

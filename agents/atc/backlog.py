@@ -1,5 +1,6 @@
 """How much a flight that is kept back holds up the others."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +25,21 @@ class Backlog(NamedTuple):
     left_min: Floats
     """How long until the first is cancelled."""
 
-    def drain_min(self, after_min: Floats) -> Floats:
-        """Return how long the queue will last if the fix opens then. One more flight adds a wait of
-        that length, spread over all who follow it."""
+    def queue_after(self, closed_min: Floats) -> Floats:
+        return np.asarray(self.waiting + self.per_min * closed_min)
+
+    def passed_in(self, open_min: Floats) -> Floats:
+        """Return how many flights an open fix would pass, counting the next one to come."""
+        room = open_min / np.maximum(self.spacing_min, 1e-9)
+        return np.asarray(np.maximum(np.minimum(self.queue_after(open_min), room), 1))
+
+    def drain_min(self, closed_min: Floats) -> Floats:
+        """Return how long the queue lasts once the fix opens.
+
+        One more flight in it adds a wait of that length, spread over all who follow.
+        """
         load = np.minimum(self.per_min * self.spacing_min, _BUSIEST)
-        waiting = self.waiting + self.per_min * after_min
-        return np.asarray(waiting * self.spacing_min / (1 - load))
+        return np.asarray(self.queue_after(closed_min) * self.spacing_min / (1 - load))
 
 
 class Tally:
@@ -40,14 +50,16 @@ class Tally:
         rows = {fix: row for row, fix in enumerate(tower.fixes)}
         self._row_of = {one.name: rows[tower.route(one)[0]] for one in tower.schedule}
         flights = sorted(tower.schedule, key=lambda one: one.push_min)
-        self._push_min = np.array([one.push_min for one in flights])
+        self._push_min = [one.push_min for one in flights]
         self._rows = np.array([self._row_of[one.name] for one in flights], dtype=int)
-        self._origins: list[set[str]] = [set() for _ in rows]
-        for one in flights:
-            self._origins[self._row_of[one.name]].add(one.origin)
+        self._airports = list(dict.fromkeys(one.origin for one in flights))
+        self._unused = np.full((len(rows), len(self._airports)), np.inf)
+        """By fix and airport: 0 if any of its flights prefers the fix."""
+        self._unused[self._rows, [self._airports.index(one.origin) for one in flights]] = 0
+        self._unused[np.isinf(self._unused).all(axis=1)] = 0
 
     def count(self) -> Backlog:
-        tower, size = self._tower, len(self._origins)
+        tower, size = self._tower, len(self._unused)
         waiting, left_min = [0.0] * size, [np.inf] * size
         for one in tower.queue():
             row = self._row_of[one.row.name]
@@ -55,11 +67,9 @@ class Tally:
             left_min[row] = min(left_min[row], one.left_min)
         for flight in tower.held():
             waiting[self._row_of[flight.name]] += 1
-        first, last = np.searchsorted(self._push_min, np.add(_WINDOW_MIN, tower.now_min))
-        per_min = np.bincount(self._rows[first:last], minlength=size) / np.ptp(_WINDOW_MIN)
-        headway_min = {code: tower.headway_min(code) for code in set().union(*self._origins)}
-        spacing_min = [
-            max(tower.in_trail_min(fix), min(map(headway_min.__getitem__, origins), default=0.0))
-            for fix, origins in zip(tower.fixes, self._origins, strict=True)
-        ]
-        return Backlog(np.array(waiting), per_min, np.array(spacing_min), np.array(left_min))
+        first, last = (bisect_left(self._push_min, tower.now_min + edge) for edge in _WINDOW_MIN)
+        due = np.bincount(self._rows[first:last], minlength=size)
+        headway_min = (self._unused + list(map(tower.headway_min, self._airports))).min(axis=1)
+        spacing_min = np.maximum(headway_min, list(map(tower.in_trail_min, tower.fixes)))
+        per_min = due / (_WINDOW_MIN[1] - _WINDOW_MIN[0])
+        return Backlog(np.array(waiting), per_min, spacing_min, np.array(left_min))

@@ -91,6 +91,10 @@ class Tower(Board):
         """Return when a fix is planned to open. With no plan, that is infinity."""
         return self._intentions.openings.get(self._fix(fix), (math.inf,))[0]
 
+    def seeks_pathfinder(self, fix: str) -> bool:
+        """Whether a `Probe` stands for a fix."""
+        return self._fix(fix) in self._intentions.probes
+
     def last_blocked_min(self, fix: str) -> float:
         """Return when ATC last heard that a flight found a fix blocked, or minus infinity."""
         return self._memory.blocked_min.get(self._fix(fix).name, -math.inf)

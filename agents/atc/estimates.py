@@ -3,32 +3,20 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ...environment.costs import Costs
 from ...environment.projection import Projection
 from ...environment.runway import Departure
 from ...optimizers.problem import Matrix
 from ..flight.population import Population
+from .stakes import Stakes
 
 _POSITIONS_A_PROJECTION = 4
 
 
 Value = Callable[[float, int, float], float]
 """Of the wait saved, the cancellations saved, and the time at which the fixes open."""
-
-
-class Stakes(NamedTuple):
-    costs: Costs
-    failure_cost: float
-    chance: float
-    """That the probe succeeds."""
-    reopens_min: float
-    """With no pathfinder."""
-    coming: Sequence[tuple[str, float]]
-    """The airline and the time of joining of each flight yet to queue for these fixes alone."""
 
 
 class Estimates:
@@ -111,10 +99,12 @@ class Estimates:
         last_min = max((self._projection.takeoff_min[one] for one in self._held_up), default=0.0)
         drain_min = max(last_min - reopens_min, 0.0)
 
+        gone_min = reopens_min + drain_min
+        most_min = [gone_min - join_min for _, join_min in coming if join_min < gone_min]
+
         def dollars(minutes: float, cancellations: int, opens_min: float) -> float:
             minutes += sum(
-                max(reopens_min + drain_min - max(join_min, opens_min + drain_min), 0.0)
-                for _, join_min in coming
+                [min(gain_min, max(reopens_min - opens_min, 0)) for gain_min in most_min]
             )
             return minutes * costs.taxi_per_min + cancellations * costs.cancellation
 

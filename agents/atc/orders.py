@@ -26,7 +26,10 @@ class Close(NamedTuple):
 
 
 class Probe(NamedTuple):
-    """Seek a pathfinder for a closed fix, until one has flown or the fix is opened or closed."""
+    """Seek a pathfinder for a closed fix, until one has flown or the fix is opened or closed.
+
+    Given again with new estimates, it revises them. Given again as it was, it has ATC look afresh.
+    """
 
     fix: str
     at_min: float = 0.0

@@ -5,53 +5,74 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from ..weather.forecast import LEADS_MIN, Outlook, sharpness
+from ..weather.forecast import HORIZON_MIN, ISSUE_MIN, LEADS_MIN, Outlook, sharpness
 from .control import Tower
-from .storm_filter import TICK_MIN, Floats, StormFilter, StormLore
+from .storm_filter import TICK_MIN, Chain, Floats, StormFilter, StormLore
 
 _FEWEST_ONSETS_PER_MIN = 1e-4
+_LEADS = 3
+"""Later leads were of no use in choosing, in trials."""
 _EDGE = 1e-12
 
 
 class Prospects(NamedTuple):
-    chances: Floats
-    """By fix, and by lead from now in the forecast's steps."""
+    """By fix, the chance of getting through."""
+
+    now: Floats
+    until_next: Floats
+    """Over the time to the next forecast, for which an order may stand."""
     best: Floats
-    """By fix: what a flight can expect if it waits until the news is good."""
-    travel_min: Floats
+    """For a flight that waits until the news is good."""
 
 
 class Prospector:
     """Follows one run."""
 
     def __init__(self, lore: StormLore, tower: Tower) -> None:
+        self.travel_min = np.array([tower.travel_min(fix) for fix in tower.fixes])
         self._lore = lore
         self._tower = tower
         self._filter = StormFilter(lore, tower.fixes, tower.gates)
-        self._travel_min = travel_min = np.array([tower.travel_min(fix) for fix in tower.fixes])
-        self._ticks = np.rint((travel_min[:, np.newaxis] + LEADS_MIN) / TICK_MIN).astype(int)
+        self._ticks = np.rint(
+            (self.travel_min[:, np.newaxis] + LEADS_MIN[:_LEADS]) / TICK_MIN
+        ).astype(int)
+        self._ahead: dict[tuple[Chain, int], Floats] = {}
+        self._best: dict[Chain, Floats] = {}
 
     def look(self) -> Prospects:
         """Take in the news of the review at hand."""
         tower, outlook = self._tower, self._tower.outlook()
         chain = self._filter.chain(self._onsets_per_min(outlook))
         beliefs = self._filter.update(tower.news, tower.now_min, chain)
-        best = chain.clear_after(self._ticks[:, 0]) @ chain.settled
         if outlook is None or not outlook.skill:
-            return Prospects(
-                _apply(beliefs, chain.clear_after(self._ticks)), best, self._travel_min
-            )
+            chances = self._carried(beliefs, chain, 0.0)
+        else:
+            chances = self._joined(beliefs, chain, outlook)
+        now, best = chances[:, 0], self._best_under(chain, outlook.skill if outlook else 0.0)
+        return Prospects(now, (now + chances[:, 1]) / 2, best)
+
+    def _joined(self, beliefs: Floats, chain: Chain, outlook: Outlook) -> Floats:
+        """Return the chances by belief and forecast together, with the leads counted from now."""
         # The forecast speaks of take-offs counted from its issue, so it is joined at those.
-        age_min = tower.now_min - outlook.issued_min
-        ticks = np.maximum(self._ticks - round(age_min / TICK_MIN), 0)
-        own = _apply(beliefs, chain.clear_after(ticks))
+        age_min = self._tower.now_min - outlook.issued_min
         # Its own prior is taken out, or the climate would count twice.
-        chances = expit(_odds(own) + logit(outlook.chances) - logit(outlook.usual))
-        share = age_min / LEADS_MIN[1]
-        chances[:, :-1] += share * np.diff(chances)
-        return Prospects(
-            chances, expit(_odds(best) + sharpness(outlook.skill) / 2), self._travel_min
-        )
+        evidence = logit(outlook.chances[:, :_LEADS]) - logit(outlook.usual[:, :_LEADS])
+        chances = expit(_log_odds(self._carried(beliefs, chain, age_min)) + evidence)
+        later = chances[:, 1:] - chances[:, :-1]
+        return np.asarray(chances[:, :-1] + age_min / ISSUE_MIN * later)
+
+    def _carried(self, beliefs: Floats, chain: Chain, ago_min: float) -> Floats:
+        """Return the chances by belief alone, with the leads counted from `ago_min` ago."""
+        if (key := (chain, round(ago_min / TICK_MIN))) not in self._ahead:
+            self._ahead[key] = chain.clear_after(np.maximum(self._ticks - key[1], 0))
+        return np.asarray((self._ahead[key] @ beliefs[:, :, np.newaxis])[:, :, 0])
+
+    def _best_under(self, chain: Chain, skill: float) -> Floats:
+        """Good news is a long good report, and a forecast as good as most are in clear weather."""
+        if chain not in self._best:
+            settled = chain.clear_after(self._ticks[:, 0]) @ chain.settled
+            self._best[chain] = expit(_log_odds(settled) + sharpness(skill) / 2)
+        return self._best[chain]
 
     def _onsets_per_min(self, outlook: Outlook | None) -> float:
         """Return the rate at which storms as long as ATC thinks make the forecast's climate."""
@@ -59,13 +80,9 @@ class Prospector:
             return 1 / self._lore.mean_clear_min
         first, *_, last = outlook.usual[0].tolist()
         clear = (first + last) / 2
-        onsets = (first - last) / LEADS_MIN[-1] + (1 - clear) / self._lore.mean_storm_min
+        onsets = (first - last) / HORIZON_MIN + (1 - clear) / self._lore.mean_storm_min
         return float(max(onsets / clear, _FEWEST_ONSETS_PER_MIN))
 
 
-def _apply(beliefs: Floats, clear_after: Floats) -> Floats:
-    return np.asarray((clear_after @ beliefs[:, :, np.newaxis])[:, :, 0])
-
-
-def _odds(chances: Floats) -> Floats:
+def _log_odds(chances: Floats) -> Floats:
     return np.asarray(logit(np.minimum(np.maximum(chances, _EDGE), 1 - _EDGE)))

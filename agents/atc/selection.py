@@ -18,12 +18,10 @@ from ..dispatcher.desk import Shortlist
 from ..flight.population import Population
 from ..offers import OfferPlan, Solver
 from .canvass import Canvass
-from .estimates import Estimates, Stakes
+from .estimates import Estimates
 from .intentions import Intentions
 from .settings import AtcSettings
-
-_DRAIN_MIN = 60.0
-"""How long after a reopening a newcomer may still find the storm's queue there."""
+from .stakes import Comers, Stakes
 
 
 class Candidate(NamedTuple):
@@ -56,6 +54,7 @@ class Resources(NamedTuple):
     population: Population
     canvass: Canvass
     intentions: Intentions
+    comers: Comers
 
 
 class Selection:
@@ -155,27 +154,15 @@ class Selection:
         )
 
     def _stakes(self) -> Stakes:
-        """Gather what only the estimates in dollars need."""
-        public, board, *_ = resources = self._resources
-        terminal, traffic = public.world.terminal, public.traffic
-        opening = {fix.name for fix in self._projection.opening}
-        until_min = min(self._projection.reopens_min, self.now_min + terminal.longest_wait_min)
-        joins_min = traffic.expected_joins_min
-        due = np.flatnonzero((joins_min > self.now_min) & (joins_min < until_min + _DRAIN_MIN))
-        coming = {traffic.flights[row].name: float(joins_min[row]) for row in due.tolist()}
-        for dispatcher in resources.canvass.dispatchers.values():
-            coming = {flight.name: self.now_min for flight in dispatcher.holding()} | coming
-        rows = (resources.canvass.flights[name].row for name in coming)
-        stuck = [
-            (flight.airline, coming[flight.name])
-            for flight in rows
-            if not opening.isdisjoint(board.route(flight)) and terminal.is_shut(flight)
-        ]
+        resources, board = self._resources, self._resources.board
+        latest_min = self.now_min + resources.public.world.terminal.longest_wait_min
+        reopens_min = min(self._projection.reopens_min, latest_min)
+        coming = resources.comers.find(self._projection.opening, reopens_min)
         order = resources.intentions.probes.get(self._fix)
         chance = order.chance if order else None
         if chance is None:
             chance = resources.population.p_success(self._departures[0].flight, self.forecast)
-        return Stakes(board.costs, board.failed_probe_cost, chance, until_min, stuck)
+        return Stakes(board.costs, board.failed_probe_cost, chance, reopens_min, coming)
 
     def _describe(self, departure: Departure) -> Candidate:
         flight = departure.flight

@@ -1,7 +1,7 @@
 """What ATC believes of the weather at each fix: a hidden Markov model, filtered as news comes."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
 from typing import Annotated
@@ -109,8 +109,9 @@ class StormFilter:
         self._lore = lore
         self._chains: dict[int, Chain] = {}
         self._rows = {fix: row for row, fix in enumerate(fixes)}
-        self._gate_of = {fix: its_fixes for its_fixes in gates.values() for fix in its_fixes}
+        self._gate_of = {fix: gate for gate, its_fixes in gates.items() for fix in its_fixes}
         self._reports = dict.fromkeys(fixes, (True, 0.0))
+        self._words: dict[tuple[str, bool], tuple[Floats, Floats]] = {}
         self._ticks = 0
         self._beliefs: Floats | None = None
 
@@ -122,42 +123,65 @@ class StormFilter:
             self._chains[level] = Chain(self._lore, own * math.exp(level / 5))
         return self._chains[level]
 
-    def update(self, news: Iterable[Heard], now_min: float, chain: Chain) -> Floats:
+    def update(self, news: Sequence[Heard], now_min: float, chain: Chain) -> Floats:
         """Take in the news, and return the beliefs as they stand now."""
-        if self._beliefs is None:
-            self._beliefs = np.tile(chain.settled, (len(self._rows), 1))
         beliefs = self._beliefs
-        for time_min, message in sorted(news, key=itemgetter(0)):
+        if beliefs is None:
+            beliefs = np.tile(chain.settled, (len(self._rows), 1))
+        for time_min, message in self._telling(news):
             beliefs = self._advance(beliefs, time_min, chain)
             if isinstance(message, Report):
                 self._take_report(beliefs, message, time_min, chain)
             else:
-                self._take_pilots_word(beliefs, message, chain)
+                kept, doubt = self._likelihood(message, chain)
+                beliefs = beliefs * kept + doubt
         # A pilot's word on the last minutes may be on its way, so the filter lags the clock.
-        self._beliefs = beliefs = self._advance(beliefs, now_min - _LAG_MIN, chain)
+        self._beliefs = beliefs = _normalised(self._advance(beliefs, now_min - _LAG_MIN, chain))
         return _normalised(beliefs @ chain.quiet(max(round(now_min / TICK_MIN) - self._ticks, 0)))
+
+    def _telling(self, news: Sequence[Heard]) -> list[Heard]:
+        """Order the news by time. Of a gate's clean crossings, the last says all that they do."""
+        last = {
+            self._gate_of[one.message.fix]: one for one in news if type(one.message) is Crossing
+        }
+        others = [one for one in news if type(one.message) is not Crossing]
+        return sorted([*last.values(), *others], key=itemgetter(0))
 
     def _advance(self, beliefs: Floats, time_min: float, chain: Chain) -> Floats:
         if (ticks := round(time_min / TICK_MIN) - self._ticks) <= 0:
             return beliefs
         self._ticks += ticks
-        return _normalised(beliefs @ chain.quiet(ticks))
+        return beliefs @ chain.quiet(ticks)
 
     def _take_report(self, beliefs: Floats, report: Report, time_min: float, chain: Chain) -> None:
         if report.good != self._reports[report.fix][0]:
             self._reports[report.fix] = report.good, time_min
+            self._words.clear()
             row = self._rows[report.fix]
-            beliefs[row] = beliefs[row] @ chain.flip + _DOUBT * (chain.looks_good == report.good)
+            flipped = beliefs[row] @ chain.flip / beliefs[row].sum()
+            flipped += _DOUBT * (chain.looks_good == report.good)
+            beliefs[row] = flipped / flipped.sum()
 
-    def _take_pilots_word(
-        self, beliefs: Floats, word: Crossing | Deviation | ProbeResult, chain: Chain
-    ) -> None:
+    def _likelihood(
+        self, word: Crossing | Deviation | ProbeResult, chain: Chain
+    ) -> tuple[Floats, Floats]:
+        """Return what a pilot's word multiplies the beliefs by, and the doubt that it leaves."""
         passed = word.success if isinstance(word, ProbeResult) else isinstance(word, Crossing)
-        report = self._reports[word.fix]
-        rows = [self._rows[fix] for fix in self._gate_of[word.fix] if self._reports[fix] == report]
-        possible = (chain.is_clear == passed) & (chain.looks_good == report[0])
-        beliefs[rows] = (beliefs[rows] + _DOUBT) * possible
+        if (word.fix, passed) not in self._words:
+            gate, report = self._gate_of[word.fix], self._reports[word.fix]
+            bears = np.array(
+                [
+                    [self._gate_of[fix] == gate and self._reports[fix] == report]
+                    for fix in self._rows
+                ]
+            )
+            possible = (chain.is_clear == passed) & (chain.looks_good == report[0])
+            self._words[word.fix, passed] = (
+                np.where(bears, possible, 1.0),
+                _DOUBT * bears * possible,
+            )
+        return self._words[word.fix, passed]
 
 
 def _normalised(beliefs: Floats) -> Floats:
-    return np.asarray(beliefs / beliefs.sum(axis=1, keepdims=True))
+    return np.asarray(beliefs / np.add.reduce(beliefs, 1, keepdims=True))
