@@ -50,6 +50,7 @@ from .analysis.estimation import Estimates as Estimates
 from .analysis.estimation import estimate as estimate
 from .analysis.figures.batch import plot_differences as plot_differences
 from .analysis.figures.batch import plot_means as plot_means
+from .analysis.figures.break_even import plot_break_even as plot_break_even
 from .analysis.figures.fix_map import plot_map as plot_map
 from .analysis.figures.offers import plot_offers as plot_offers
 from .analysis.figures.timeline import plot_fixes as plot_fixes

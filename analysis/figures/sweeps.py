@@ -8,8 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from ...scenarios.results.results import Results
 from .marks import MOST_VECTORS
@@ -24,15 +26,20 @@ def swept_levels(results: Results) -> Levels:
     points, swept = results.manifest["points"], results.manifest["swept"]
     levels = {key: list(dict.fromkeys(point[key] for point in points)) for key in swept}
     return {
-        key: sorted(values) if _is_numeric(values) else values
+        key: sorted(values) if is_numeric(values) else values
         for key, values in levels.items()
         if len(values) > 1
     }
 
 
+def is_two_key_grid(results: Results) -> bool:
+    keys = swept_levels(results).keys()
+    return len(keys) == 2 and keys <= results.manifest["scenario"]["sweep"]["grid"].keys()
+
+
 def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) -> Figure:
     levels = swept_levels(results)
-    if len(levels) == 2 and levels.keys() <= results.manifest["scenario"]["sweep"]["grid"].keys():
+    if is_two_key_grid(results):
         return _heat_maps(table, levels, label, signed)
     figure, panels = new_panels(len(levels), 3.6)
     variants = results.manifest["variants"]
@@ -73,7 +80,7 @@ def _against(
     axes: Axes, table: pd.DataFrame, variants: list[str], key: str, values: list[Any], alone: bool
 ) -> None:
     """A line joins the points only where nothing else changes between them."""
-    numeric = _is_numeric(values)
+    numeric = is_numeric(values)
     for index, variant in enumerate(variants):
         rows = table[table["variant"] == variant]
         if rows.empty:
@@ -99,54 +106,67 @@ def _against(
 
 
 def _heat_maps(table: pd.DataFrame, levels: Levels, label: str, signed: bool) -> Figure:
-    (across, columns), (up, rows) = levels.items()
     variants = table["variant"].unique()
     figure, panels = new_panels(len(variants), 3.6)
     reach = table["value"].abs().max() or 1
     scale = Normalize(-reach, reach) if signed else Normalize(*table["value"].agg(["min", "max"]))
     room = 14 // min(len(variants), 3)
     for axes, variant in zip(panels, variants, strict=True):
-        cells = table[table["variant"] == variant].set_index([up, across])
-        cells = cells.reindex(pd.MultiIndex.from_product([rows, columns]))
-        value, half = cells[["value", "half"]].to_numpy(float).T.reshape(2, len(rows), -1)
         colours = DIVERGING if signed else SEQUENTIAL
-        image = axes.imshow(
-            value, colours, scale, aspect="auto", origin="lower", interpolation="none"
-        )
-        if len(columns) <= room and len(rows) <= 10:
-            for (row, column), one in np.ndenumerate(value):
-                dark = math.isfinite(one) and np.dot(image.to_rgba(one)[:3], (0.3, 0.6, 0.1)) < 0.5
-                text, colour = _cell_text(one, half[row, column]), "white" if dark else INK
-                axes.text(column, row, text, color=colour, ha="center", va="center", size=8)
-        axes.grid(False)
-        axes.set_xticks(*_ticks(columns), **_slant(columns, 6 * room))
-        axes.set_yticks(*_ticks(rows))
-        axes.set_xlabel(literal(across))
-        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            axes.set_ylabel(literal(up))
+        image = heat_map(axes, table[table["variant"] == variant], levels, colours, scale, room)
         if signed or len(variants) > 1:
             axes.set_title(literal(variant), size=10)
     figure.colorbar(image, ax=panels, label=label, pad=0.02).ax.tick_params(labelsize=9)
     return figure
 
 
+def cells_of(table: pd.DataFrame, levels: Levels) -> NDArray[np.float64]:
+    """Return one variant's values and half widths, each by row and column of the grid."""
+    (across, columns), (up, rows) = levels.items()
+    cells = table.set_index([up, across]).reindex(pd.MultiIndex.from_product([rows, columns]))
+    return cells[["value", "half"]].to_numpy(float).T.reshape(2, len(rows), -1)
+
+
+def heat_map(
+    axes: Axes, table: pd.DataFrame, levels: Levels, colours: str, scale: Normalize, room: int
+) -> AxesImage:
+    """Draw one variant's cells, with their figures if there are at most `room` columns."""
+    (across, columns), (up, rows) = levels.items()
+    value, half = cells_of(table, levels)
+    image = axes.imshow(value, colours, scale, aspect="auto", origin="lower", interpolation="none")
+    if len(columns) <= room and len(rows) <= 10:
+        for (row, column), one in np.ndenumerate(value):
+            dark = math.isfinite(one) and np.dot(image.to_rgba(one)[:3], (0.3, 0.6, 0.1)) < 0.5
+            text, colour = _cell_text(one, half[row, column]), "white" if dark else INK
+            axes.text(column, row, text, color=colour, ha="center", va="center", size=8)
+    axes.grid(False)
+    axes.set_xticks(*_ticks(columns), **_slant(columns, 6 * room))
+    axes.set_yticks(*_ticks(rows))
+    axes.set_xlabel(literal(across))
+    if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        axes.set_ylabel(literal(up))
+    return image
+
+
 def _cell_text(value: float, half: float) -> str:
+    """Round to the second figure of the half width, or with none to the third of the value."""
     if math.isnan(value):
         return "no run"
-    digits = 0 if abs(value) >= 100 else 1
-    text = f"{value:z,.{digits}f}".replace("-", "−")
-    return text if math.isnan(half) else f"{text}\n±{half:,.{digits}f}"
+    unit = max(half / 10, abs(value) / 1e5) if half > abs(value) / 1e9 else abs(value) / 100
+    digits = min(-math.floor(math.log10(unit or 1)), 6)
+    written = (f"{round(one, digits):z,.{max(digits, 0)}f}" for one in (value, half))
+    return "\n±".join(text for text in written if text != "nan").replace("-", "−")
 
 
-def _is_numeric(values: list[Any]) -> bool:
+def is_numeric(values: list[Any]) -> bool:
     return not isinstance(values[0], str | bool)
 
 
 def _ticks(values: list[Any]) -> tuple[range, list[str]]:
     """Names are all shown; numbers may be thinned out."""
-    numeric = _is_numeric(values)
+    numeric = is_numeric(values)
     places = range(0, len(values), math.ceil(len(values) / _MOST_TICKS) if numeric else 1)
-    return places, [f"{values[at]:g}" if numeric else literal(values[at]) for at in places]
+    return places, [f"{values[at]:,g}" if numeric else literal(values[at]) for at in places]
 
 
 def _slant(values: list[Any], room: int) -> dict[str, Any]:

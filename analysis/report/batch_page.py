@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from ...scenarios.results.results import Results
 from .. import comparison
 from ..figures.batch import plot_differences, plot_means
+from ..figures.break_even import plot_break_even
 from ..figures.days import MOST_PANELS
 from ..figures.measures import decimals_for, labels_of, own_measures
-from ..figures.sweeps import swept_levels
+from ..figures.sweeps import is_two_key_grid, swept_levels
 from ..samples import good_runs, sample_of
 
 MOST_ROWS = 500
@@ -76,6 +78,7 @@ class _Findings:
             "differences": _by_case(self._paired, keys, "difference"),
             "gaps": _by_case(shares, keys, "share"),
             "plots": self._plots([one for one in self._shown if one not in alike], by_day=False),
+            "break_even": self._break_even(),
             "by_day": self._by_day() if len(results.manifest["days"]) > 1 else None,
             "season": self._season() if sample_of(results) == "season" else None,
             "airlines": self._airlines(),
@@ -92,6 +95,12 @@ class _Findings:
                 one: plot_differences(results, one, by_day=by_day) for one in drawn if one in paired
             },
         }
+
+    def _break_even(self) -> Figure | None:
+        is_paired = (self._paired["n"] > 0).any()
+        if is_paired and is_two_key_grid(self._results):
+            return plot_break_even(self._results, self._headline)
+        return None
 
     def _by_day(self) -> dict[str, Any]:
         means = comparison.means(self._results, by_day=True).sort_values("day", kind="stable")
