@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from small_world import closure, scenario
+from small_world import closure, scenario, schedule
 
 import pathfinder_sim as ps
 from pathfinder_sim.scenarios.batch.outcome import simulate
@@ -82,6 +82,16 @@ def test_files_are_read_once_and_each_kind_of_warning_is_given_once(monkeypatch)
     assert len(said) == 2
     assert "10 flight(s) with no listed route" in said[0]
     assert "no known aircraft type" in said[1]
+
+
+def test_a_plugin_in_any_variant_is_shown_each_days_own_columns():
+    class Superstitious:
+        def assess(self, situation):
+            return ps.Assessment(0.0, float(situation.row.extra["omen"] == "good"))
+
+    flights = schedule(*DAILY, omen=["good", "bad", "bad", "good"])
+    runs = study(flights, variants={"a": {}, "b": {"flights.behaviour": Superstitious}}).runs
+    assert runs["probes"][1::2].tolist() == [1, 0, 0, 1]
 
 
 def test_a_file_of_closures_serves_each_day(tmp_path):

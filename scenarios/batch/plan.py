@@ -16,7 +16,8 @@ from ..setup.building import build, on_day
 from ..setup.inputs import Inputs
 from ..spec.batch_settings import BatchSettings
 from ..spec.loading import vary
-from ..spec.plugin_names import plugin_name
+from ..spec.overrides import as_data
+from ..spec.plugin_names import names_own_code, plugin_name
 from ..spec.schema import WEATHER_SECTIONS, Scenario
 from .measures import Measure, load_measures
 from .notices import Notices
@@ -111,8 +112,11 @@ def make_plan(scenario: Scenario) -> Plan:
     measures = load_measures(
         scenario, [*LABELS, *Totals._fields, *scenario.sweep.swept, "baseline"]
     )
-    builder = _Builder()
-    cases = [builder.case(*one) for one in _variations(scenario)]
+    variations = list(_variations(scenario))
+    # A schedule's other columns take a second pass over the file, and only plug-ins read them.
+    wanted = any(names_own_code(as_data(varied)) for _, _, varied, _ in variations)
+    builder = _Builder(Inputs(extra_columns=wanted))
+    cases = [builder.case(*one) for one in variations]
     _check_weather_keys(scenario, {plugin_name(one.weather.model) for one in builder.scenarios})
     _check_size(scenario, len(builder.days) or 1)
     _check_learners(scenario, cases)
@@ -142,8 +146,8 @@ def _variations(scenario: Scenario) -> Iterator[tuple[str, Point, Scenario, list
 class _Builder:
     """Builds each case on its first day. The other days wait until a run needs them."""
 
-    def __init__(self) -> None:
-        self.inputs = Inputs()
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
         self.days: Mapping[str, Calendar] = {}
         self.scenarios: list[Scenario] = []
         self._setups: list[Setup] = []

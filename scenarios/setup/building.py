@@ -1,5 +1,6 @@
 """From a `Scenario` to a `Setup`: load its plug-ins, and check that all its parts agree."""
 
+import math
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
@@ -137,7 +138,7 @@ def _climate(scenario: Scenario, weather: Weather, stage: Stage, inputs: Inputs)
     if scenario.weather.forecast.skill is None:
         return None
     last_min = stage.traffic.last_push_min + scenario.runways.longest_wait_min
-    end_min = (scenario.duration_min or last_min) + 2 * HORIZON_MIN
+    end_min = HORIZON_MIN * (math.ceil((scenario.duration_min or last_min) / HORIZON_MIN) + 2)
     sky = replace(
         _empty_sky(stage),
         flights=stage.traffic.flights,
@@ -146,9 +147,10 @@ def _climate(scenario: Scenario, weather: Weather, stage: Stage, inputs: Inputs)
     )
     if not _is_built_in(scenario.weather):
         return climate_of(weather, sky)
-    return inputs.once(
-        lambda: climate_of(weather, sky), weather, id(stage), sky.period_min, end_min
-    )
+    # Days that start at one time of day, and end in one half hour, have one climate.
+    clock = stage.calendar.minutes("00:00"), stage.calendar.minutes("48:00")
+    alike = weather, id(stage.airspace), clock, sky.period_min, end_min
+    return inputs.once(lambda: climate_of(weather, sky), alike)
 
 
 def _is_built_in(settings: WeatherSettings) -> bool:

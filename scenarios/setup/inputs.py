@@ -53,7 +53,8 @@ class _Source(NamedTuple):
 
 
 class Inputs:
-    def __init__(self) -> None:
+    def __init__(self, extra_columns: bool = True) -> None:
+        self._extra_columns = extra_columns
         self.files: set[Path] = set()
         """The data files read so far."""
         self._made: dict[str, Any] = {}
@@ -152,7 +153,8 @@ class Inputs:
             options["date"] = span_of(days)
 
         def read() -> pd.DataFrame:
-            flights = read_departures(self._note(settings.file), extra=True, **options)
+            source = self._note(settings.file)
+            flights = read_departures(source, extra=self._extra_columns, **options)
             return on_days(flights, days) if days else flights
 
         return self.once(read, self._identity(settings), options, days)

@@ -16,6 +16,15 @@ def is_plugin_key(key: str) -> bool:
     return _PLUGIN_KEY.fullmatch(key) is not None
 
 
+def names_own_code(settings: Any, key: str = "") -> bool:
+    """Whether some settings, as plain data, name any plug-in that is not built in."""
+    if is_plugin_key(key):
+        return not isinstance(settings, str) or ":" in settings
+    return isinstance(settings, dict) and any(
+        names_own_code(held, f"{key}.{name}".lstrip(".")) for name, held in settings.items()
+    )
+
+
 def anchor_plugin(spec: Any, folders: Sequence[Path]) -> Any:
     """Turn `module:Class` into `/path/to/module.py:Class` if one of the folders has that file."""
     if not (isinstance(spec, str) and ":" in spec):
