@@ -14,6 +14,7 @@ from ..errors import InputError
 from .options import OverwriteOption
 
 Row = dict[Any, Any]
+ASIDES = {"mm1": "M/M/1 gives", "always_open": "always open", "never_probe": "never probe"}
 
 
 def command(
@@ -66,14 +67,22 @@ def _without_nan(row: Row) -> Row:
     }
 
 
+def _figure(value: float) -> str:
+    return f"{value:.{4 if abs(value) < 1000 else 0}f}"
+
+
 def _print_rows(rows: list[Row]) -> None:
     figures = ("theory", "estimate", "low", "high")
     print(" " * 26 + "".join(f"{name:>10}" for name in figures) + "  verdict")
     for point, group in groupby(rows, lambda row: row["point"]):
         print(point)
         for row in group:
-            numbers = "".join(f" {row[name]:9.4f}" for name in figures)
-            aside = "" if math.isnan(row["mm1"]) else f"  (M/M/1 gives {row['mm1']:.4f})"
+            numbers = "".join(f" {_figure(row[name]):>9}" for name in figures)
+            aside = "".join(
+                f"  ({words} {_figure(row[name])})"
+                for name, words in ASIDES.items()
+                if not math.isnan(row[name])
+            )
             print(f"  {row['quantity']:24}{numbers}  {row['verdict']}{aside}")
     verdicts = Counter(row["verdict"] for row in rows)
     counts = ", ".join(f"{verdicts[one]} {one}" for one in ("pass", "mismatch", "inconclusive"))

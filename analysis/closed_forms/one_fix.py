@@ -72,12 +72,25 @@ class OneFix:
 
     def cost(self, belief: float, report_good: bool) -> float:
         """Return the least expected cost of the whole queue, once the first report is in."""
-        return min(self._choices(int(self.n), belief, report_good).values())
+        return min(self.choices(self.n, belief, report_good).values())
 
     def action(self, queued: int, belief: float, report_good: bool) -> str:
         """Return the best of `actions`."""
-        choices = self._choices(int(count("queued", queued, self.n)), belief, report_good)
+        choices = self.choices(queued, belief, report_good)
         return min(choices, key=choices.__getitem__)
+
+    def choices(self, queued: int, belief: float, report_good: bool) -> dict[str, float]:
+        """Return the expected cost of each action, if the best ones follow it."""
+        queued = int(count("queued", queued, self.n))
+        beliefs, report = within("belief", belief, 0, 1), int(bool(report_good))
+        costs = {
+            action: float(cost[report, 0])
+            for action, cost in self._departures(queued, beliefs, self._later)
+        }
+        if "wait" in self.actions:
+            later = np.interp(beliefs, BELIEFS, self._later[queued][report])
+            costs["wait"] = queued * self.wait_cost + float(later)
+        return costs
 
     def next_belief(self, belief: float, was_good: bool, report_good: bool) -> float:
         """Carry a belief over to the next period's report. After a departure, give 0 or 1."""
@@ -97,17 +110,6 @@ class OneFix:
         # A report that cannot happen teaches nothing.
         after = np.divide(passable * if_passable, chance, out=np.array(passable), where=chance > 0)
         return chance, after
-
-    def _choices(self, queued: int, belief: float, report_good: bool) -> dict[str, float]:
-        beliefs, report = within("belief", belief, 0, 1), int(bool(report_good))
-        costs = {
-            action: float(cost[report, 0])
-            for action, cost in self._departures(queued, beliefs, self._later)
-        }
-        if "wait" in self.actions:
-            later = np.interp(beliefs, BELIEFS, self._later[queued][report])
-            costs["wait"] = queued * self.wait_cost + float(later)
-        return costs
 
     def _departures(
         self, queued: int, beliefs: Floats, later: list[Floats]

@@ -125,7 +125,8 @@ class Profile:
             jac=lambda at: loss(*at)[1],
             hess=lambda at: loss(*at)[2],
             method="trust-exact",
-            options={"gtol": 1e-3, "maxiter": 50},
+            tol=1e-3,
+            options={"maxiter": 50},
         )
         curvatures, axes = np.linalg.eigh(loss(*found.x)[2])
         covariance = axes / np.maximum(curvatures, _FLAT) @ axes.T

@@ -134,15 +134,9 @@ class ChainExperiment:
             amounts["queue"] = self._theory.queue_exact or math.nan
         else:
             amounts["growth"] = demand - rate
-        mm1 = {"queue": float(closed_forms.queue_mm1(rate, demand))}
+        asides = {"queue": {"mm1": float(closed_forms.queue_mm1(rate, demand))}}
         return [
-            Check(
-                name,
-                theory,
-                of_tally(name, mean),
-                is_probability=False,
-                mm1=mm1.get(name, math.nan),
-            )
+            Check(name, theory, of_tally(name, mean), False, asides.get(name, {}))
             for name, theory in amounts.items()
         ]
 

@@ -1,10 +1,10 @@
 """What an experiment is, and how one of its runs becomes result tables."""
 
-import math
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
@@ -35,7 +35,10 @@ class Check(NamedTuple):
     theory: float
     measure: Callable[[Tallies, float], Measured]
     is_probability: bool = True
-    mm1: float = math.nan
+    asides: Mapping[str, float] = MappingProxyType({})
+    """Other figures to show beside it, by their columns."""
+    allowance: float = 0.0
+    """How far above the theory the truth may lie."""
 
 
 class Experiment(Protocol):

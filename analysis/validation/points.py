@@ -25,6 +25,7 @@ from ..closed_forms import Candidates
 BUNDLED = Path(__file__).with_name("points.yaml")
 
 Flights = Annotated[Count, Field(ge=1, le=1000)]
+Minutes = Annotated[Positive, Field(ge=5, le=1000)]
 
 
 class Point(Section):
@@ -88,10 +89,29 @@ class OfferPoint(Point):
     beta: NonNegative
 
 
+class OneFixPoint(Point):
+    """`n` flights at a fix that serves `capacity` a period. The rest are a scenario's keys.
+
+    A wrong report, whether late or false, lasts `report_delay_min` on average.
+    """
+
+    n: Annotated[Flights, Field(le=100)]
+    capacity: Annotated[Flights, Field(le=20)]
+    mean_clear_min: Minutes
+    mean_storm_min: Minutes
+    report_delay_min: Minutes
+    false_clears_per_hour: NonNegative
+    false_alarms_per_hour: NonNegative
+    failed_probe: NonNegative
+    deviation: NonNegative
+    taxi_per_min: Positive = 70.0
+
+
 class Points(Section):
     markov: Annotated[tuple[MarkovPoint, ...], OneOrMany] = ()
     worst_case: Annotated[tuple[WorstCasePoint, ...], OneOrMany] = ()
     offers: Annotated[tuple[OfferPoint, ...], OneOrMany] = ()
+    one_fix: Annotated[tuple[OneFixPoint, ...], OneOrMany] = ()
 
 
 def load_points(source: str | Path | Mapping[str, Any] | None) -> Points:
@@ -100,8 +120,8 @@ def load_points(source: str | Path | Mapping[str, Any] | None) -> Points:
     else:
         document = read_yaml(BUNDLED if source is None else Path(os.path.expanduser(source)))  # noqa: PTH111
     points = check(Points, document)
-    if not (points.markov or points.worst_case or points.offers):
+    if not any(dict(points).values()):
         raise InputError(
-            f"{document.name}: has no point. List one under markov, worst_case or offers."
+            f"{document.name}: has no point. List one under markov, worst_case, offers or one_fix."
         )
     return points

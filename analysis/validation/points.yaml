@@ -24,3 +24,12 @@ offers:
   - {policy: atc, n: 4, budget: 3, alpha: 0.5, u_plus: 0, u_minus: -2, beta: 1}
   - {policy: atc, n: 3, budget: 2, alpha: 0.2, u_plus: 1, u_minus: -2, beta: 0.5}
   - {policy: dispatcher, n: 4, budget: 2, alpha: 0.3, u_plus: 0, u_minus: -2, beta: 2}
+# Chosen from the dynamic program alone: at each, it costs about a tenth more, or worse, without
+# any one of waiting, probing and opening.
+one_fix:
+  - {n: 12, capacity: 4, mean_clear_min: 180, mean_storm_min: 60, report_delay_min: 10,
+     false_clears_per_hour: 0.5, false_alarms_per_hour: 0.1, failed_probe: 15000, deviation: 30000}
+  - {n: 9, capacity: 3, mean_clear_min: 360, mean_storm_min: 45, report_delay_min: 15,
+     false_clears_per_hour: 1, false_alarms_per_hour: 0.2, failed_probe: 12000, deviation: 25000}
+  - {n: 12, capacity: 6, mean_clear_min: 360, mean_storm_min: 60, report_delay_min: 20,
+     false_clears_per_hour: 1, false_alarms_per_hour: 0.2, failed_probe: 15000, deviation: 30000}

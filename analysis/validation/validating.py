@@ -24,6 +24,7 @@ from ..closed_forms.phase_queue import OUT_OF_REACH
 from .chain import ChainExperiment
 from .experiment import Check, Experiment
 from .points import Points, load_points
+from .reopening import BeliefExperiment, OptimumExperiment
 from .sampling import Task, run_tasks
 from .selections import OfferExperiment, RejectionExperiment, TippingExperiment
 from .verdicts import Trial
@@ -77,6 +78,8 @@ def _experiments(points: Points) -> Iterator[Experiment]:
         if point.delta is not None:
             yield TippingExperiment(point, point.delta)
     yield from map(OfferExperiment, points.offers)
+    for problem in points.one_fix:
+        yield from (OptimumExperiment(problem), BeliefExperiment(problem))
 
 
 def _checks(experiments: Sequence[Experiment], formulas: Formulas) -> list[list[Check]]:

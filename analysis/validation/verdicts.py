@@ -12,6 +12,7 @@ AMOUNT_FACTOR = 10
 """An amount's relative half-width may be this many times a probability's absolute one."""
 MOST_COST = 150
 """Divided by the precision squared, the cost at which a point is given up: minutes, at 0.01."""
+ASIDES = ("mm1", "always_open", "never_probe")
 
 
 class Row(NamedTuple):
@@ -24,23 +25,30 @@ class Row(NamedTuple):
     verdict: str
     mm1: float
     samples: int
+    always_open: float
+    never_probe: float
 
 
 def width_ratio(check: Check, measured: Measured, precision: float) -> float:
     """Return the half-width as a multiple of the widest that can pass."""
     widest = precision * (1 if check.is_probability else AMOUNT_FACTOR * abs(measured.estimate))
+    if check.allowance:  # It need only tell which side of the limit the truth is on.
+        widest = max(abs(check.theory + check.allowance - measured.estimate), precision)
     return measured.half_width / widest if widest and math.isfinite(measured.estimate) else math.inf
 
 
 def verdict(check: Check, measured: Measured, precision: float) -> str:
-    if not measured.low <= check.theory <= measured.high:
+    limit = check.theory + check.allowance
+    if not (measured.low <= limit and check.theory <= measured.high):
         return "mismatch"
+    if check.allowance:
+        return "pass" if measured.high <= limit else "inconclusive"
     return "pass" if width_ratio(check, measured, precision) <= 1 else "inconclusive"
 
 
 def _is_far_out(check: Check, measured: Measured) -> bool:
     """Chance cannot put the theory two half-widths away, however often we look."""
-    miss = abs(check.theory - measured.estimate)
+    miss = max(check.theory - measured.estimate, measured.estimate - check.theory - check.allowance)
     return miss == math.inf or miss > 2 * measured.half_width
 
 
@@ -76,8 +84,8 @@ class Trial:
                 check.theory,
                 *measured,
                 verdict(check, measured, self.precision),
-                check.mm1,
-                len(self.counts) * self.experiment.size,
+                samples=len(self.counts) * self.experiment.size,
+                **{name: check.asides.get(name, math.nan) for name in ASIDES},
             )
             for check, measured in self._results()
         ]
