@@ -1,5 +1,6 @@
 """What must hold in every run, checked from the result tables alone."""
 
+import math
 import random
 from itertools import pairwise
 
@@ -175,3 +176,90 @@ def test_the_run_ends_though_no_fix_reopens(policy, cancel_after_min, end_min):
     totals = simulate(ps.prepare(ps.load_scenario("jfk-paper", overrides)), seed=0).totals
     stuck = 0 if policy == "oracle" and end_min else 28
     assert (totals.cancelled, totals.waiting) == ((stuck, 0) if cancel_after_min else (0, stuck))
+
+
+class Meddler:
+    """A dispatcher that gives every kind of order at random."""
+
+    def release(self, flight, desk):
+        return desk.rng.random() < 0.6
+
+    def veto(self, flight, fix, desk):
+        return desk.rng.random() < 0.2
+
+    def review(self, desk):
+        queued = list(desk.queued)
+        if len(queued) > 1 and queued[0].runway == queued[1].runway:
+            same_airport = queued[0].row.origin == queued[1].row.origin
+            yield from [ps.Swap(queued[0].name, queued[1].name)] if same_airport else []
+        if queued and desk.rng.random() < 0.2:
+            yield ps.Return(queued[-1].name)
+        if desk.rng.random() < 0.1:
+            yield ps.Cancel(desk.flights[desk.rng.integers(len(desk.flights))].name)
+
+
+def random_format_2(seed, control):
+    pick, base = random.Random(-seed).choice, random_scenario(seed)
+    flights = base["schedule"]["file"]
+    flights["crew_limit_min"] = [pick([None, None, 3, 25, 60]) for _ in range(len(flights))]
+    changes = {
+        "format": 2,
+        "atc.control": control,
+        "atc.policy": pick(POLICIES[:-1]),
+        "atc.recovery_min": pick([0, 10]),
+        "weather.forecast.skill": pick([None, 0, 0.6, 1]),
+        "dispatchers.behaviour": pick(["passive", "standard", Meddler]),
+        "dispatchers.hold_queue": pick([0, 3]),
+        "dispatchers.return_min": pick([0, 12]),
+        "runways.cancel_after_min": pick([7, 40, 200]),
+    }
+    return ps.load_scenario(base, changes)
+
+
+def check_the_ledger(scenario, outcome):
+    costs, limits = scenario.costs, scenario.schedule.file.set_index("flight")["crew_limit_min"]
+    for one in outcome.flights:
+        assert 0 <= one.gate_min <= one.wait_min + TOLERANCE
+        assert one.wait_min <= scenario.runways.cancel_after_min + TOLERANCE
+        assert (one.status == "cancelled") == (one.cancelled_by is not None)
+        assert one.status != "waiting" or scenario.duration_min
+        if one.fix:
+            assert one.scheduled_min <= one.push_min <= one.join_min <= one.takeoff_min
+            assert not one.takeoff_min > one.scheduled_min + (limits[one.flight] or math.inf)
+            taxi_min = one.join_min - one.push_min
+            assert one.wait_min == pytest.approx(one.takeoff_min - one.scheduled_min - taxi_min)
+        if one.cross_min is not None:
+            rows = [r for r in outcome.weather if r.fix == one.fix and r.time_min <= one.cross_min]
+            assert one.deviated != rows[-1].passable
+        failed = one.flight in {probe.flight for probe in outcome.probes if not probe.success}
+        assert one.cost == pytest.approx(
+            one.gate_min * costs.gate_per_min
+            + (one.wait_min - one.gate_min) * costs.taxi_per_min
+            + one.detour_min * costs.air_per_min
+            + (one.status == "cancelled") * costs.cancellation
+            + (one.pathfinder and (failed or one.deviated)) * costs.failed_probe
+            + (one.deviated and not one.pathfinder) * costs.deviation
+        )
+    assert outcome.totals.cost == pytest.approx(sum(one.cost for one in outcome.flights))
+
+
+def check_recovery(scenario, outcome):
+    for heard in (one for one in outcome.messages if one.kind == "deviation"):
+        since_min = [
+            f.takeoff_min - heard.received_min for f in outcome.flights if f.fix == heard.fix
+        ]
+        assert not any(0 < one < scenario.atc.recovery_min - TOLERANCE for one in since_min)
+
+
+@pytest.mark.parametrize("control", ["rules", "belief", "oracle", "ignore"])
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_every_format_2_run_keeps_the_rules(control, seed):
+    scenario = random_format_2(seed, control)
+    outcome = simulate(ps.prepare(scenario), scenario.seed)
+    check_spacing(scenario, outcome)
+    check_pathfinders(scenario, outcome)
+    check_the_ledger(scenario, outcome)
+    check_recovery(scenario, outcome)
+    if control == "oracle" and scenario.weather.model != "adversarial":
+        assert not any(one.deviated for one in outcome.flights)

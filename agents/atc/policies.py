@@ -44,6 +44,8 @@ class AtcPolicy:
             value = estimates.net_worth - disruption_min * selection.costs.taxi_per_min
         else:
             value = estimates.system_saving_min - disruption_min
+        if value.max() < 0:
+            return OfferPlan(())
         flights = [candidate.flight for candidate in selection.candidates]
         return selection.solve(OfferProblem(flights, estimates.accept, value, selection.budget))
 

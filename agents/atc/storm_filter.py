@@ -30,11 +30,11 @@ _DOUBT = 1e-9
 class StormLore(Section):
     """ATC's own idea of storms and their reports. The keys mean what `weather.storm`'s do.
 
-    The defaults are round guesses, and are not taken from the scenario's weather.
+    The defaults are round figures for summer storms. They never follow the scenario's weather.
     """
 
     mean_clear_min: Minutes = 180.0
-    mean_storm_min: Minutes = 60.0
+    mean_storm_min: Minutes = 45.0
     storm_shape: Annotated[Count, Field(ge=1, le=10)] = 2
     """The shape of the gamma distribution of a storm's length. At 1 a storm has no memory."""
     onset_delay_min: Minutes = 5.0

@@ -76,9 +76,19 @@ def climate_of(weather: Weather, sky: Sky) -> Climate | None:
         first, seen = first or changes, seen + len(changes)
         if day and (changes == first != [] or seen > _CLIMATE_CHANGES):
             break
-    scripted = all(np.array_equal(one, days[0]) for one in days)
-    shares = np.mean(days, axis=0).reshape(-1, len(times_min) if scripted else 6).mean(axis=1)
+    if all(np.array_equal(one, days[0]) for one in days):
+        shares = np.mean(days[0], keepdims=True)
+    else:
+        shares = _shrunk(np.reshape(days, (len(days), -1, 6)).mean(axis=2))
     return Climate(tuple(np.clip(shares, 1 - _SUREST, _SUREST).tolist()))
+
+
+def _shrunk(by_day: Floats) -> Floats:
+    """Return each slot's mean, less the part of the slots' spread that is the luck of few days."""
+    means = by_day.mean(axis=0)
+    luck = by_day.var(axis=0, ddof=1).mean() / len(by_day)
+    real = 1 - luck / means.var() if means.var() > luck else 0.0
+    return np.asarray(means.mean() + real * (means - means.mean()))
 
 
 def _passable(truth: Truth, fix: str, times_min: Floats) -> NDArray[np.bool_]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ...agents.settings import FlightSettings
+from ...agents.flight.settings import FlightSettings
 from ...environment.section import NonNegative, Section
 from ...errors import InputError
 from ...scenarios.spec.checking import check

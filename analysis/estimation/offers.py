@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...agents.settings import FlightSettings
+from ...agents.flight.settings import FlightSettings
 from ...errors import InputError, suggest
 from ...scenarios.readers.tables.formats import read_table
 from ...scenarios.readers.tables.spelling import read_stamp

@@ -1,7 +1,7 @@
-format: 1
+format: 2
 name: compare-policies
 description: >-
-  Which of the six policies cuts waiting most on n90-storm-day? The schedule is real; the storms
+  Which way of running the fixes costs least on n90-storm-day? The schedule is real; the storms
   are modelled.
 
 schedule:
@@ -16,7 +16,7 @@ weather:
     mean_clear_min: 120
     mean_storm_min: 45
 
-replications: 200
+replications: 100
 keep: runs
 baseline: wait
 variants:
@@ -26,3 +26,6 @@ variants:
   atc: {atc.policy: atc}
   dispatcher: {atc.policy: dispatcher}
   oracle: {atc.policy: oracle}
+  ignore: {atc.policy: wait, atc.control: ignore}
+  belief-wait: {atc.policy: wait, atc.control: belief}
+  belief-atc: {atc.policy: atc, atc.control: belief}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: reward-size
 description: >-
   What reward buys how much acceptance, and how much less delay? The schedule is real; the storms

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: selflessness
 description: >-
   Do flights that mind the whole system prevent collective rejections, and does it matter more

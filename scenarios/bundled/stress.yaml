@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: stress
 description: >-
   Do pathfinders still help when the weather strikes where it hurts most? The schedule is real; the

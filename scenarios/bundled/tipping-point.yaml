@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: tipping-point
 description: >-
   At what share of rejective flights do collective rejections take over? The schedule is real; the
