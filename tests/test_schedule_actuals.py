@@ -69,3 +69,60 @@ def test_the_estimate_on_a_real_day_against_reported_taxi_times(shared, recwarn)
     reported = read_schedule(day, **options)["taxi_out_min"]
     by_clocks = read_schedule(day.drop(columns=["TaxiOut", "ActualElapsedTime"]), **options)
     assert by_clocks["taxi_out_min"].tolist() == reported.tolist()
+
+
+def local(flights, column):
+    return flights[column].dt.tz_convert("America/New_York").dt.strftime("%H%M").fillna("").tolist()
+
+
+@pytest.mark.parametrize(
+    ("std", "dep_time", "dep_delay", "cause", "scheduled", "pushed"),
+    [
+        ("0", "1940", "40", "0 for unknown", "1900", "1940"),
+        ("", "0020", "30", "is empty or", "2350", "0020"),
+        ("0900", "0940", "0", "the delay was ignored", "0900", "0940"),
+        ("0900", "0940", "999", "the delay was ignored", "0900", "0940"),
+        ("0900", "0", "40", "dep_time is not .* was ignored", "0900", "0940"),
+        ("0900", "1970-01-01 00:00", "", "over two weeks out", "0900", ""),
+        ("0900", "0", "", "read as midnight", "0900", "0000"),
+        ("0", "1940", "", "read as midnight", "0000", "1940"),
+    ],
+)
+def test_the_three_times_check_each_other(std, dep_time, dep_delay, cause, scheduled, pushed):
+    with pytest.warns(InputWarning, match=cause):
+        flights = read(std=std, dep_time=dep_time, dep_delay=dep_delay)
+    assert local(flights, "scheduled_utc") == [scheduled]
+    assert local(flights, "actual_push_utc") == [pushed]
+
+
+def test_a_midnight_that_the_other_times_bear_out_is_kept():
+    flights = read(std=[0, 2350], dep_time=[10, 0], dep_delay=[10, 10])
+    assert local(flights, "scheduled_utc") == ["0000", "2350"]
+    assert local(flights, "actual_push_utc") == ["0010", "0000"]
+    assert read(std=900, dep_time=0, dep_delay=0)["cancelled"].all()
+
+
+def test_a_zero_shown_to_mean_unknown_is_not_flown_at_midnight(recwarn):
+    flights = read(std=[0, 0], dep_time=[1940, None], dep_delay=[40, None])
+    assert flights["flight"].tolist() == ["DL1"]
+    assert "left out, as std is 0" in str(recwarn[-1].message)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Actual departure time": ["08:14", "00:00"]},
+        {"DepTime": ["2400", "0"]},
+        {"DepTime": ["0814", "0"], "cancelled": [0, 1]},
+        {"DepTime": ["0", "0"], "TaxiOut": [12, 0]},
+    ],
+)
+def test_a_cancelled_flight_with_no_schedule_is_not_flown_at_midnight(recwarn, columns):
+    assert read(**columns)["flight"].tolist() == ["DL1"]
+    assert "1 row (row 2): left out as cancelled" in str(recwarn[0].message)
+
+
+def test_a_taxi_out_that_stands_for_unknown():
+    with pytest.warns(InputWarning, match="2 rows.*taken as unknown"):
+        flights = read(std=900, dep_time=900, taxi_out=[0, 999, 15], cancelled=0)
+    assert flights["taxi_out_min"].fillna(-1).tolist() == [-1, -1, 15]

@@ -187,7 +187,7 @@ def test_a_column_that_looks_needed_is_not_ignored_in_silence():
     with pytest.warns(InputWarning, match="'canidate' was ignored"):
         read(canidate="no")
     with pytest.warns(InputWarning, match="If 'Datum' holds their dates"):
-        read({"date": "2025-07-01"}, date=None, Datum="2025-07-02")
+        read({"date": "2025-07-01"}, date=None, Datum="2 juillet")
 
 
 def test_a_list_without_dates_runs_past_midnight_and_reads_back():

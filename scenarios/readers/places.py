@@ -1,15 +1,41 @@
 """Airports by IATA or ICAO code, from the `airportsdata` package."""
 
+import io
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import pyarrow as pa
 from pyarrow import csv
 
 # Releases of airportsdata differ on an airport that changed its codes, and old schedules keep the
 # old ones. Each group is one airport, which goes by the first code whatever is installed.
 _RENAMED = (("PBI", "KPBI", "DJT", "KDJT"),)
+# The package drops an airport when it closes or takes new codes. These are model-labelled.
+_FORMER = """
+    ISN KISN 48.178 -103.642 America/Chicago US
+    PFN KPFN 30.212 -85.683 America/Chicago US
+    CGX KCGX 41.859 -87.608 America/Chicago US
+    AIY KAIY 39.360 -74.456 America/New_York US
+    TXL EDDT 52.560 13.288 Europe/Berlin DE
+    THF EDDI 52.473 13.404 Europe/Berlin DE
+    SXF EDDB 52.380 13.523 Europe/Berlin DE
+    FBU ENFB 59.896 10.617 Europe/Oslo NO
+    MJV LELC 37.775 -0.812 Europe/Madrid ES
+    PLH EGHD 50.423 -4.106 Europe/London GB
+    DSA EGCN 53.475 -1.011 Europe/London GB
+    MSE EGMH 51.342 1.346 Europe/London GB
+    KIV LUKK 46.928 28.931 Europe/Chisinau MD
+    SDV LLSD 32.115 34.782 Asia/Jerusalem IL
+    ETH LLET 29.561 34.960 Asia/Jerusalem IL
+    TSE UACC 51.022 71.467 Asia/Almaty KZ
+    FRU UCFM 43.061 74.478 Asia/Bishkek KG
+    NAY ZBNY 39.783 116.388 Asia/Shanghai CN
+    REP VDSR 13.411 103.813 Asia/Phnom_Penh KH
+    PNH VDPP 11.547 104.844 Asia/Phnom_Penh KH
+"""
+_FACTS = ("lat", "lon", "tz", "country")
 
 
 @dataclass(frozen=True)
@@ -29,7 +55,7 @@ def find_airport(code: str) -> Place | None:
     if (found := rows.get(code.strip().upper())) is None:
         return None
     row, name = found
-    return Place(name, *(table[key][row].as_py() for key in ("lat", "lon", "tz", "country")))
+    return Place(name, *(table[key][row].as_py() for key in _FACTS))
 
 
 def canonical_code(code: str) -> str:
@@ -41,9 +67,13 @@ def canonical_code(code: str) -> str:
 @cache
 def _airports() -> tuple[Any, dict[str, tuple[int, str]]]:
     """The table, and each code's row and usual name. `airportsdata.load` is much slower."""
-    wanted = csv.ConvertOptions(include_columns=["icao", "iata", "lat", "lon", "tz", "country"])
+    wanted = csv.ConvertOptions(include_columns=["icao", "iata", *_FACTS])
     with (files("airportsdata") / "airports.csv").open("rb") as stream:
         table = csv.read_csv(stream, csv.ReadOptions(use_threads=False), convert_options=wanted)
+    former = "\n".join(",".join(line.split()) for line in _FORMER.splitlines()).encode()
+    names = csv.ReadOptions(column_names=["iata", "icao", *_FACTS], use_threads=False)
+    closed = csv.read_csv(io.BytesIO(former), names, convert_options=wanted)
+    table = pa.concat_tables([closed, table])  # So a code that is in use again means today's.
     rows = {}
     codes = zip(table["icao"].to_pylist(), table["iata"].to_pylist(), strict=True)
     for row, (icao, iata) in enumerate(codes):

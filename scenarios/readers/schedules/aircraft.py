@@ -6,6 +6,8 @@ model-labelled, and were not checked line by line against the FAA's order on typ
 
 import re
 
+from ..tables.values import whole
+
 _TYPES_BY_CWT = {
     "A": "A388 A225",
     "B": """A330 A332 A333 A340 A343 A345 A346 A350 A359 A35K B742 B744 B747 B748 B772 B773 B777
@@ -14,12 +16,12 @@ _TYPES_BY_CWT = {
     "D": """A124 A337 A338 A339 A342 A3ST A400 B52 B703 B741 B743 B74R B74S B78X BLCF C135 DC86
         DC87 E3TF IL62 IL76 IL86 IL96 L101""",
     "E": "B752 B753 B757",
-    "F": """A19N A20N A21N A220 A318 A319 A320 A321 B37M B38M B39M B3XM B712 B721 B722 B732 B733
+    "F": """A19N A20N A21N A220 A318 A319 A320 A321 ATP B37M B38M B39M B3XM B712 B721 B722 B732 B733
         B734 B735 B736 B737 B738 B739 BCS1 BCS3 C130 C30J C919 CVLT DC93 DC95 DH8D E190 E195 E290
-        E295 GA5C GA6C GA7C GL5T GL7T GLEX GLF5 GLF6 MD80 MD81 MD82 MD83 MD87 MD88 MD90 P8 SU95
-        T154 T204""",
-    "G": """AT43 AT44 AT45 AT46 AT72 AT73 AT75 AT76 ATP B461 B462 B463 CL60 CRJ1 CRJ2 CRJ7 CRJ9
-        CRJX DC91 DH8A DH8B DH8C E135 E145 E170 E175 E35L E45X E75L E75S F100 F50 F70 F900 FA7X
+        E295 F100 F50 F70 GA5C GA6C GA7C GL5T GL7T GLEX GLF5 GLF6 MD80 MD81 MD82 MD83 MD87 MD88 MD90
+        P8 SU95 T154 T204""",
+    "G": """AT43 AT44 AT45 AT46 AT72 AT73 AT75 AT76 B461 B462 B463 CL60 CRJ1 CRJ2 CRJ7 CRJ9
+        CRJX DC91 DH8A DH8B DH8C E135 E145 E170 E175 E35L E45X E75L E75S F900 FA7X
         FA8X GLF2 GLF3 GLF4 RJ1H RJ70 RJ85 SB20 SF34""",
     "H": """ASTR B190 B350 BE40 C560 C56X C650 C680 C68A C700 C750 CL30 CL35 D328 E120 E545 E550
         E55P F2TH FA20 FA50 G150 G280 GALX H25B J328 JS32 JS41 LJ31 LJ35 LJ40 LJ45 LJ55 LJ60 LJ70
@@ -38,6 +40,11 @@ WAKE_WORDS = {
     **dict.fromkeys(("M", "MEDIUM", "LARGE"), "M"),
     **dict.fromkeys(("H", "HEAVY", "J", "SUPER"), "H"),
 }
+# What a column of aircraft may hold in place of types, without spaces, hyphens or "body".
+_WAKE_BY_SIZE = {
+    **{word: wake for word, wake in WAKE_WORDS.items() if len(word) > 1},
+    **{"WIDE": "H", "NARROW": "M", "REGIONAL": "S", "REGIONALJET": "S", "TURBOPROP": "S"},
+}
 
 # IATA's codes, and names in common use that the patterns below do not cover.
 _PAIRS = """221=BCS1 223=BCS3 318=A318 319=A319 320=A320 321=A321 32A=A320 32B=A321
@@ -49,24 +56,59 @@ _PAIRS = """221=BCS1 223=BCS3 318=A318 319=A319 320=A320 321=A321 32A=A320 32B=A
     CR7=CRJ7 CR9=CRJ9 DH4=DH8D E70=E170 E75=E75L E7W=E75L E90=E190 E95=E195 ER4=E145 M11=MD11
     M88=MD88 A380=A388 B717=B712 Q400=DH8D ATR72=AT72 ATR42=AT43 A320NEO=A20N A321NEO=A21N
     CL6002B19=CRJ2 CL6002C10=CRJ7 CL6002D24=CRJ9 EMB145XR=E45X 777300ER=B77W 78710=B78X
-    A220100=BCS1 A220300=BCS3 A3501000=A35K"""
+    A220100=BCS1 A220300=BCS3 A3501000=A35K
+    290=E290 295=E295 31N=A19N 32S=A320 338=A338 342=A342 345=A345 7M7=B37M 7MJ=B3XM 722=B722
+    732=B732 736=B736 73C=B733 73E=B735 741=B741 742=B742 743=B743 74D=B743 74L=B74S 74N=B748
+    74R=B74R 74X=B742 75F=B752 75T=B753 76X=B762 779=B779 77F=B77L 77X=B77L 78J=B78X 78X=B78X
+    33X=A332 AB3=A300 AB4=A30B AB6=A306 ABF=A300 ABX=A30B ABY=A306 A4F=A124 ILW=IL86 IL6=IL62
+    IL7=IL76 IL9=IL96 I93=IL96 AN124=A124 AN225=A225 KC10=DC10 MD10=DC10 KC46=B762 KC135=K35R
+    DREAMLINER=B787 TRISTAR=L101 A330NEO=A339 A319NEO=A19N A350XWB=A350 AT4=AT43 AT5=AT45
+    CR1=CRJ1 CRJ=CRJ2 CRK=CRJX CRJ1000=CRJX CL6002E25=CRJX DH1=DH8A DH2=DH8B DH3=DH8C ER3=E135
+    ERD=E135 ERJ=E145 M80=MD80 M82=MD82 M83=MD83 M90=MD90 SF3=SF34 FOKKER100=F100 FOKKER70=F70
+    FOKKER50=F50"""
 _OTHER_NAMES = dict(pair.split("=") for pair in _PAIRS.split())
-_MAKER = re.compile(r"^(?:AIRBUS|BOEING|EMBRAER|BOMBARDIER|MCDONNELL DOUGLAS)\s+")
+_MAKER = re.compile(
+    r"^(?:AIRBUS(?: INDUSTRIE)?|BOEING|EMBRAER|BOMBARDIER|MCDONNELL[ -]DOUGLAS|DOUGLAS|LOCKHEED"
+    r"|ILYUSHIN|ANTONOV)\W*"
+)
 # Makers' model names, without their spaces and hyphens: 737-832, A330-243, DC-9-82(MD-82).
 _MODELS = (
     (r"B?737MAX([789])", r"B3\1M"),
+    (r"B?777(?:F|200(?:LR|F)).*", "B77L"),
+    (r"B?78710.*", "B78X"),
+    (r"A35010.*", "A35K"),
+    (r"A300(?:[BCF]4)?6.*", "A306"),
     (r"B?(7[1-8])7(\d).*", r"B\1\2"),
     (r"(A3[3458])0(\d).*", r"\1\2"),
     (r"(A3\d\d)\d{3}", r"\1"),
     (r"(?:.*\()?(MD\d\d).*", r"\1"),
     (r"(?:ERJ|EMB)?(1[3479][05]).*", r"E\1"),
     (r"(CRJ\d)00.*", r"\1"),
+    # Any other model, or IATA code, of a family whose members all have one class.
+    (r"B?(7[3-8]7)(?:\D.*|\d{2,}.*|\d[A-Z].*)", r"B\1"),
+    (r"B?(7[3-8])[A-Z]", r"B\g<1>7"),
+    (r"(A3[0-5]0|A3(?:18|19|21))(?:\D.*|\d{3}.*)", r"\1"),
+    (r"A380.*|38[A-Z]", "A388"),
+    (r"(3[345])[A-Z]", r"A\g<1>0"),
+    (r"31[023FXY]", "A310"),
+    (r"DC10.*|MD10.*|D1[01CFMXY]", "DC10"),
+    (r"M1[FM]", "MD11"),
+    (r"L1011.*|L1[015F]", "L101"),
+    (r"(IL[6-9][26]).*", r"\1"),
 )
 
 
 def designator(aircraft: str) -> str:
     """Return the ICAO designator of a type that we know, and any other text as written."""
-    name = re.sub(r"[\s-]", "", _MAKER.sub("", aircraft.upper()))
+    name = whole(aircraft) or aircraft.upper().removeprefix("H/")
+    name = re.sub(r"[\s-]", "", _MAKER.sub("", name))
     models = (m.expand(to) for pattern, to in _MODELS if (m := re.fullmatch(pattern, name)))
     readings = (name, _OTHER_NAMES.get(name, ""), *models)
     return next((reading for reading in readings if reading in CWT_BY_TYPE), aircraft)
+
+
+def wake_of(aircraft: str) -> str:
+    """Return the wake class of a type, or of a size such as "wide-body", or "" if it is unknown."""
+    if cwt := CWT_BY_TYPE.get(designator(aircraft)):
+        return WAKE_BY_CWT[cwt]
+    return _WAKE_BY_SIZE.get(re.sub(r"[\W_]|BODY", "", aircraft.upper()), "")

@@ -1,10 +1,13 @@
 """What each source calls the columns of a schedule. Case, spaces and punctuation do not count."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from ....errors import InputError, suggest
 from ..tables.table import Layout
 from ..tables.times import utc_headers
+from .options import option
+from .recognition import recognise
 
 # Our name, which is itself a header, then the other headers that mean the same, best first.
 # A line holds those of BTS, nycflights13, Kaggle, OpenSky, EUROCONTROL and people, as they come.
@@ -52,15 +55,8 @@ _HEADERS = {
 TIMES = ("scheduled", "scheduled_utc", "first_seen", "actual_push", "actual_push_utc")
 
 
-def option(name: str) -> str:
-    """Name an option as a command's flag and as a scenario's key."""
-    if name.startswith("column "):
-        return f"--{name} (schedule.columns in a scenario)"
-    return f"--{name} (schedule.{name.split()[0].replace('-', '_')} in a scenario)"
-
-
-def schedule_layout(chosen: Mapping[str, str]) -> Layout:
-    """The usual headers, overridden by the user's."""
+def schedule_layout(chosen: Mapping[str, str], airports: Sequence[str]) -> Layout:
+    """The usual headers, overridden by the user's. `airports` are the origins asked for."""
     for name in chosen:
         if name not in _HEADERS:
             raise InputError(
@@ -81,4 +77,5 @@ def schedule_layout(chosen: Mapping[str, str]) -> Layout:
         for name in set(rivals) - set(chosen) if set(rivals) & set(chosen) else ():
             del headers[name]
     mend = f"No departure time was found. Name its column with {option('column scheduled=HEADER')}."
-    return Layout(headers, TIMES, mend, chosen, clocks=TIMES)
+    by_content = partial(recognise, chosen=chosen, airports=airports)
+    return Layout(headers, TIMES, mend, chosen, clocks=TIMES, recognise=by_content)

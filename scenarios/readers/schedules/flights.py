@@ -6,15 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..tables.table import Table
+from ..tables.table import Table, listed
 from ..tables.values import amounts, flags, whole
-from .aircraft import CWT_BY_TYPE, USUAL_CWT, WAKE_BY_CWT, WAKE_WORDS, designator
-from .columns import option
-from .origins import airport_code
+from .aircraft import CWT_BY_TYPE, USUAL_CWT, WAKE_BY_CWT, WAKE_WORDS, designator, wake_of
+from .codes import CALLSIGN, airport_code
+from .options import option
 
-_CALLSIGN = re.compile(
-    r"([A-Z]{3}|[A-Z][A-Z\d]|\d[A-Z]) ?(\d{1,4}[A-Z]{0,2})", re.IGNORECASE | re.ASCII
-)
 _REGISTRATION = re.compile(r"N\d+[A-Z]{0,2}")
 
 
@@ -63,11 +60,11 @@ def _names(table: Table, destinations: "pd.Series[Any]") -> dict[str, "pd.Series
 def _flight(text: str) -> str:
     if number := whole(text):
         return number.lstrip("0") or "0"
-    return text.upper().replace(" ", "") if _CALLSIGN.fullmatch(text) else text
+    return text.upper().replace(" ", "") if CALLSIGN.fullmatch(text) else text
 
 
 def _airline_in(flight: str) -> str:
-    found = _CALLSIGN.fullmatch(flight)
+    found = CALLSIGN.fullmatch(flight)
     return found[1].upper() if found and not _REGISTRATION.fullmatch(flight.upper()) else ""
 
 
@@ -84,8 +81,9 @@ def _wake(table: Table) -> pd.DataFrame:
     table.refuse(~cwt.isin(["", *WAKE_BY_CWT]), "wake_cwt", "must be one of A to I.")
     cwt = cwt.mask(cwt == "", aircraft.map(lambda name: CWT_BY_TYPE.get(name, "")))
     wake = wake.mask(wake == "", cwt.map(WAKE_BY_CWT | {"": ""}))
+    wake = wake.mask(wake == "", table.map("aircraft", wake_of))
     unknown = (wake == "") & (aircraft != "")
-    types = ", ".join(text[:20] for text in aircraft[unknown].value_counts().index[:6])
+    types = listed([text[:20] for text in aircraft[unknown].value_counts().index], 6)
     mend = "wake class M was assumed. Add a wake column (S, M or H) to settle it."
     table.warn(unknown, f"the aircraft type is not one that we know ({types}), so {mend}")
     table.warn((wake == "") & ~unknown, f"no aircraft type is given, so {mend}")

@@ -1,32 +1,22 @@
 """Which airport each row leaves from, and which rows the user asked for."""
 
+import difflib
 import re
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from ....errors import InputError, InputWarning
 from ..places import canonical_code, find_airport
-from ..tables.table import Table
+from ..tables.table import Table, listed
 from ..tables.times import check_timezone
-from ..tables.values import whole
-from .bts_airports import CODE_BY_BTS_ID
-from .columns import option
+from .codes import airport_code
+from .options import option
 
 
-def airport_code(text: str) -> str:
-    """The usual code for a cell: `kjfk`, BTS's `12478` and `New York (JFK)` are all JFK."""
-    if number := whole(text):
-        return CODE_BY_BTS_ID.get(number, number)
-    found = re.search(r"(?:^|\()(\w{3,4})[).]$", text)
-    return canonical_code(found[1] if found and find_airport(found[1]) else text)
-
-
-def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Series[Any]":
+def choose_origins(table: Table, wanted: list[str]) -> "pd.Series[Any]":
     """Return the origin of each row that is wanted, or "" if it may be. Other rows are absent."""
-    wanted = _codes(airport)
     if table.distinct("origin"):
         origins = table.map("origin", airport_code)
     else:
@@ -44,9 +34,10 @@ def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Ser
         return origins.replace("", wanted[0])
     if wanted == ["all"] or (not wanted and len(held) == 1):
         return origins
-    listed = ", ".join(f"{code} ({count:,})" for code, count in held.head(8).items())
     holds = f"flights from {len(held)} airports: " if len(held) > 1 else "flights from "
-    holds += listed + (", ..." if len(held) > 8 else "")
+    holds += listed([f"{code} ({count:,})" for code, count in held.items()], 8)
+    if table.distinct("origin"):
+        holds += f", by its column '{table.headers['origin']}'"
     if not wanted:
         raise InputError(
             f"{table.name}: holds {holds}. Choose one, several or 'all' with {option('airport')}."
@@ -59,9 +50,8 @@ def choose_origins(table: Table, airport: str | Sequence[str] | None) -> "pd.Ser
             f"{table.name}: has no flight from {', '.join(absent)}. It holds {holds}. "
             f"Choose with {option('airport')}."
         )
-    # A code that is no airport's may be a slip for one that was asked for, so it gets counted.
     all_real = all(map(find_airport, wanted))
-    unknown = {code: "" for code in held.index if all_real and not find_airport(code)}
+    unknown = {code: "" for code in held.index if all_real and _could_mean(code, wanted)}
     return origins.map({"": ""} | unknown | spelt).dropna()
 
 
@@ -79,13 +69,11 @@ def zones_of(origins: "pd.Series[Any]", timezone: str | None, name: str) -> "pd.
     return origins.map({code: zone or given for code, zone in zones.items()} | {"": ""})
 
 
-def _codes(airport: str | Sequence[str] | None) -> list[str]:
-    texts = airport.split(",") if isinstance(airport, str) else airport or []
-    codes = [text.strip() for text in texts if text.strip()]
-    # Albenga's code, ALL, can be given as LIMG.
-    if [code.casefold() for code in codes] == ["all"]:
-        return ["all"]
-    return list(dict.fromkeys(map(airport_code, codes)))
+def _could_mean(text: str, wanted: list[str]) -> bool:
+    """Whether what is no airport's code may be a name or a slip for one that was asked for."""
+    is_code = re.fullmatch("[A-Z]{3,4}", text)
+    is_close = not is_code or difflib.get_close_matches(text, wanted)
+    return bool(is_close) and not find_airport(text)
 
 
 def _origin_in_title(title: str) -> str:

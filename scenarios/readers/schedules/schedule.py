@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,15 +16,20 @@ from ...spec.date_order import ORDERS, DateOrder
 from ..tables.clocks import join_suffixes, warn_of_doubtful_clocks
 from ..tables.formats import read_table
 from ..tables.spelling import DAY_S
-from ..tables.table import Table, fold
+from ..tables.table import Table, fold, listed
 from ..tables.times import instants, read_stamps
 from ..tables.unused import read_unused
 from .actuals import delays, outcomes
-from .columns import TIMES, option, schedule_layout
-from .days import Days, choose_days, date_order_of, dated_stamps
+from .codes import airport_codes
+from .columns import TIMES, schedule_layout
+from .dates import date_order_of
+from .dating import complete_dates, dated_stamps
+from .days import Days, choose_days
 from .extras import extra_columns, spread_extra
 from .flights import describe, unique_names
+from .options import option
 from .origins import choose_origins, zones_of
+from .placeholders import apart_s, mend_scheduled, without_unflown
 
 _TEXT_COLUMNS = ["flight", "airline", "origin", "destination", "aircraft", "wake", "wake_cwt"]
 _COLUMNS = [
@@ -39,6 +45,7 @@ _COLUMNS = [
 ]
 # Columns whose absence is no fault, so that a slip in their header would pass unnoticed.
 _EASILY_LOST = ("origin", "date", "wake", "candidate", "connection_value", "crew_limit_min")
+_ORIGIN = re.compile("orig|(?:dep|from).*(?:airport|station|city)")
 
 
 def read_schedule(
@@ -83,19 +90,27 @@ def read_departures(
         )
     days = None if date is None else Days.parse(date, date_order)
     source = spread_extra(source) if isinstance(source, pd.DataFrame) else source
-    layout = schedule_layout(columns or {})
+    wanted = airport_codes(airport)
+    layout = schedule_layout(columns or {}, wanted)
     table = read_table(source, layout)
     _warn_of_misspelt_headers(table)
     time = next(name for name in TIMES if name in table)
-    table = join_suffixes(table, time)
-    order = date_order or date_order_of(table, time)
+    table = complete_dates(join_suffixes(table, time), time, days)
+    order = date_order_of(table, time, date_order)
 
-    origins = choose_origins(table, airport)
+    origins = choose_origins(table, wanted)
     whole_file, table = table, replace(table, cells=table.cells.loc[origins.index])
     zones = zones_of(origins, timezone, table.name)
     stamps = dated_stamps(table, time, zones, days, order).assign(origin=origins, timezone=zones)
     warn_of_doubtful_clocks(table, time, stamps["local_date"])
-    table = _usable(table.keep(choose_days(table, time, stamps, days)), time, stamps)
+    table = table.keep(choose_days(table, time, stamps, days))
+    table.refuse_long_rows()
+    stamps = stamps.loc[table.cells.index]
+    if time == "scheduled":
+        table, stamps = mend_scheduled(table, whole_file, stamps, order)
+    elif time == "actual_push" and not _is_plain_time(table, time):
+        table = without_unflown(table)
+    table = _usable(table, time, stamps, wanted)
     slipped = (whole_file.text("_extra") != "") & ~whole_file.cells.index.isin(table.cells.index)
     whole_file.warn(slipped, "more cells than the header; left out as not among those asked for.")
 
@@ -109,11 +124,10 @@ def read_departures(
     return flights.astype(dict.fromkeys(_TEXT_COLUMNS, str))
 
 
-def _usable(table: Table, time: str, stamps: pd.DataFrame) -> Table:
+def _usable(table: Table, time: str, stamps: pd.DataFrame, wanted: list[str]) -> Table:
     """Of the rows asked for, count and drop those with a gap, and stop at one with a fault."""
-    table.refuse_long_rows()
     stamps = stamps.loc[table.cells.index]
-    no_origin, no_time = stamps["origin"] == "", table.text(time) == ""
+    no_origin, no_time = stamps["origin"] == "", (table.text(time) == "") & stamps["clock_s"].isna()
     table.warn(no_origin, "left out, as the origin is empty or not an airport that we know.")
     table.warn(no_time & ~no_origin, f"left out, as {table.headers[time]} is empty.")
     usable = ~no_origin & ~no_time
@@ -124,12 +138,15 @@ def _usable(table: Table, time: str, stamps: pd.DataFrame) -> Table:
         time,
         "is not a time. Write it as 21:05, 2105 or 9:05 PM.",
     )
-    if unknown := stamps["origin"][usable & (stamps["timezone"] == "")].unique().tolist():
-        raise InputError(
-            f"{table.name}: the time zone of {', '.join(unknown[:8])} is not known. Check the "
-            f"code, or give a zone such as America/New_York with {option('timezone')}."
-        )
-    return table.keep(usable)
+    no_zone = usable & (stamps["timezone"] == "")
+    fault = (
+        f"the time zone of {listed(stamps['origin'][no_zone].unique().tolist(), 8)} is not known"
+    )
+    mend = f"Check the code, or give a zone such as America/New_York with {option('timezone')}."
+    if no_zone.any() and (wanted != ["all"] or no_zone.equals(usable)):
+        raise InputError(f"{table.name}: {fault}. {mend}")
+    table.warn(no_zone, f"left out, as {fault}. {mend}")
+    return table.keep(usable & ~no_zone)
 
 
 def _flights(
@@ -139,6 +156,14 @@ def _flights(
         stamps = _stand_in(table, time, stamps, order)
     zones = stamps["timezone"]
     stamps = stamps.assign(utc=instants(table, time, stamps, zones))
+    if time == "scheduled" and "scheduled_utc" in table:
+        in_utc = read_stamps(table, "scheduled_utc", order).dropna(subset="clock_s")
+        local_s = (stamps["utc"] - stamps["utc"].dt.normalize()).dt.total_seconds()
+        table.warn(
+            apart_s(local_s, in_utc["clock_s"] - in_utc["offset_s"]) > 0,
+            f"{table.headers['scheduled_utc']} is another time than {table.headers[time]} at this "
+            "airport, and was ignored. Check the airport.",
+        )
     if _is_plain_time(table, time):
         table = replace(table, cells=table.cells.drop(columns=time))
     return (
@@ -179,7 +204,7 @@ def _warn_of_misspelt_headers(table: Table) -> None:
     for name in _EASILY_LOST:
         near = difflib.get_close_matches(fold(name), unused, n=1, cutoff=0.8)
         if name == "origin":
-            near += [text for text in unused if text.startswith("orig")]
+            near += [text for text in unused if _ORIGIN.match(text)]
         if near and name not in table:
             warnings.warn(
                 f"{table.name}: the column '{unused[near[0]]}' was ignored. If it means {name}, "

@@ -9,7 +9,7 @@ from ..places import find_airport
 from ..tables.table import Table
 from ..tables.times import instants, next_days, read_stamps, seconds
 from ..tables.values import readable_numbers
-from .origins import airport_code
+from .codes import airport_code
 
 # Median taxi-in, from BTS's records of flights from Houston in May to September 2011, at the
 # airports with 100 flights or more. The median of all those flights serves for any other airport.

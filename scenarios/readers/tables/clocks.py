@@ -79,6 +79,8 @@ def warn_of_doubtful_clocks(table: Table, time: str, days: "pd.Series[pd.Timesta
     """Warn if the column as a whole looks like hours, or like a 12-hour clock."""
     warn_of_missing_halves(table, [time])
     texts = table.distinct(time)
+    if "actual_push" in table and not any(map(_clock_s, texts)):
+        return  # Nothing but zeros, which the other times will judge.
     if all(re.fullmatch(r"[01]?\d|2[0-4]", whole(text) or "") for text in texts):
         table.warn(
             table.text(time) != "",

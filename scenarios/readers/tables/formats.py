@@ -45,6 +45,7 @@ class Reader:
     unused: list[str] = field(default_factory=list)
     semicolons: bool = False
     parts: list[str] = field(default_factory=list)
+    known: dict[tuple[str, ...], dict[str, int]] = field(default_factory=dict)
     # What was passed over: how many of our columns it had, its name, and why.
     faults: list[tuple[int, str, str]] = field(default_factory=list)
 
@@ -101,22 +102,35 @@ class Reader:
         self, name: str, header: Sequence[str], sample: Iterable[Iterable[Any]]
     ) -> dict[str, int]:
         """Return our columns' positions, or nothing if this is not a table that we can use."""
-        found = self.layout.match(header)
-        if fault := self.layout.fault(header):
-            self.faults.append((len(found), name, fault))
-            return {}
         texts = [[cell_text(cell) for cell in row] for row in sample]
-        found |= find_suffixes(name, header, texts, found, self.layout.clocks)
+        # Parts with one header are read in one way, whatever their first rows hold.
+        key = tuple(header)
+        found, guesses = (self.known[key], []) if key in self.known else self._find(header, texts)
+        if fault := self.layout.fault(header, found):
+            self.faults.append((len(self.layout.match(header)), name, fault))
+            return {}
+        self.known[key] = found
+        for guess in guesses:
+            warnings.warn(f"{name}: {guess}", InputWarning, stacklevel=2)
+        found = found | find_suffixes(name, header, texts, found, self.layout.clocks)
         if self.parts and found.keys() != self.headers.keys():
             raise InputError(
                 f"{name}: has other columns than {self.parts[0]}, so the two cannot be read as "
                 "one. Save the table that you want in a file of its own."
             )
         self.parts.append(name)
-        self.headers = {ours: header[place].strip() for ours, place in found.items()}
+        self.headers = {
+            ours: header[place].strip() or f"column {place + 1}" for ours, place in found.items()
+        }
         unused = (text for place, text in enumerate(header) if place not in found.values())
         self.unused = list(dict.fromkeys([*self.unused, *unused]))
         return found
+
+    def _find(
+        self, header: Sequence[str], sample: Sequence[Sequence[str]]
+    ) -> tuple[dict[str, int], list[str]]:
+        found, recognise = self.layout.match(header), self.layout.recognise
+        return recognise(header, sample, found) if recognise else (found, [])
 
     def _read_text(self, text: Splitter) -> None:
         title, header, below = find_header(text.rows(), self.layout)

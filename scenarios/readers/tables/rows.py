@@ -190,6 +190,7 @@ def _separator(head: list[str], layout: Layout) -> str:
     best = max(_SEPARATORS, key=lambda separator: score(separator, head))
     # Spaces are a last resort, as the prose of a title also splits into words such as "date".
     first = [line for line in head if line.strip()][:1]
+    first = [line for line in first if line.count(best) < 2]
     return " " if score(best, head)[0] < 2 <= score(" ", first)[0] else best
 
 

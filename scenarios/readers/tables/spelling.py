@@ -59,9 +59,14 @@ def read_stamp(text: str, order: DateOrder | None) -> Stamp:
     return _clock(text)
 
 
+def has_date(text: str) -> bool:
+    """Whether a cell has a date, with its day or its month first."""
+    return any(read_stamp(text, order).day for order in ORDERS)
+
+
 def needs_order(text: str) -> bool:
     """Whether a cell is a date only once we know if the day or the month comes first."""
-    return not read_stamp(text, None).day and any(read_stamp(text, order).day for order in ORDERS)
+    return not read_stamp(text, None).day and has_date(text)
 
 
 def shown_orders(texts: Iterable[str]) -> set[DateOrder]:

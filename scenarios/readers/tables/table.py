@@ -18,13 +18,25 @@ def fold(header: str) -> str:
     return re.sub(r"[\W_]+", "", header.casefold())
 
 
+def listed(items: Sequence[str], most: int) -> str:
+    """Join the first of `items`, and count the rest."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if items[most:] else "")
+
+
+Recogniser = Callable[
+    [Sequence[str], Sequence[Sequence[str]], Mapping[str, int]], tuple[dict[str, int], list[str]]
+]
+"""From a header, the first rows and the columns found: all our columns, and what was guessed."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """The columns to look for.
 
     `headers` gives each of our names its usual headers, best first, and `chosen` the user's own.
     A table needs one of the names in `needs`; `mend` says what to do when it has none.
-    `clocks` are the times that may have their AM, PM or zone in the next column.
+    `clocks` are the times that may have their AM, PM or zone in the next column. `recognise`
+    finds columns by what they hold.
     """
 
     headers: Mapping[str, Sequence[str]]
@@ -32,6 +44,7 @@ class Layout:
     mend: str
     chosen: Mapping[str, str] | None = None
     clocks: Sequence[str] = ()
+    recognise: Recogniser | None = None
 
     def match(self, header: Sequence[str]) -> dict[str, int]:
         """Return the position of each of our columns in a row of headers."""
@@ -49,9 +62,8 @@ class Layout:
                 found[name] = place
         return found
 
-    def fault(self, header: Sequence[str]) -> str | None:
+    def fault(self, header: Sequence[str], found: Mapping[str, int]) -> str | None:
         """Say why a row of headers will not do, if it will not."""
-        found = self.match(header)
         named = [text.strip()[:40] for text in header if text.strip()]
         if not named:
             return "is empty. Check that it is the right file."
@@ -59,11 +71,14 @@ class Layout:
             if name not in found:
                 return f"has no column '{text}' to use as {name}. {suggest(text, named)}"
         if not any(name in found for name in self.needs):
-            listed = ", ".join(named[:12]) + (", ..." if len(named) > 12 else "")
-            return f"has the columns {listed}. {self.mend}"
+            return f"has the columns {listed(named, 12)}. {self.mend}"
         folded = [fold(text) for text in header]
         for name, place in found.items():
-            if folded.count(folded[place]) > 1 and name not in (self.chosen or {}):
+            if (
+                folded[place]
+                and folded.count(folded[place]) > 1
+                and name not in (self.chosen or {})
+            ):
                 return f"has two columns headed '{header[place]}'. Rename or delete one."
         return None
 

@@ -57,6 +57,14 @@ def find_order(table: Table, names: list[str]) -> DateOrder | None:
     return "month-first" if is_bts or "mmdd" in headers else None
 
 
+def refuse_other_order(table: Table, names: list[str], order: DateOrder, option: str) -> None:
+    """Stop if an option gives one order of day and month, and the file's dates prove the other."""
+    shown = shown_orders(text for name in names for text in table.distinct(name))
+    for name in names if shown and order not in shown else ():
+        proof = table.map(name, lambda text: bool(shown_orders([text])), bool)
+        table.refuse(proof, name, f"is not {order}. Leave out {option}, or correct it.")
+
+
 def refuse_unordered(table: Table, name: str, order: DateOrder | None) -> None:
     """Stop at a date such as 01/02/2024 if nothing has settled its order."""
     if order is None:
@@ -141,12 +149,19 @@ def wall_clock(times: "pd.Series[Any]", zones: "pd.Series[Any]") -> "pd.Series[A
     return result
 
 
+def by_clock_of(
+    stamps: pd.DataFrame, times: "pd.Series[Any]", zones: "pd.Series[Any]"
+) -> "pd.Series[Any]":
+    """These instants by the clock that each stamp goes by: its offset, or else the airport's."""
+    in_offset: pd.Series[Any] = times.dt.tz_localize(None) + seconds(stamps["offset_s"])
+    return in_offset.fillna(wall_clock(times, zones))
+
+
 def next_days(
     stamps: pd.DataFrame, since: "pd.Series[Any]", zones: "pd.Series[Any]"
 ) -> "pd.Series[Any]":
     """The day that puts each bare clock time from 2 hours before `since` to 22 hours after it."""
-    in_offset = since.dt.tz_localize(None) + seconds(stamps["offset_s"])
-    due = in_offset.fillna(wall_clock(since, zones))
+    due = by_clock_of(stamps, since, zones)
     earliest: pd.Series[pd.Timestamp] = due - seconds(stamps["clock_s"] + _EARLIEST_S)
     return earliest.dt.ceil("D")
 
