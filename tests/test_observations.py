@@ -13,9 +13,10 @@ START = datetime.datetime(2013, 7, 10, 16, tzinfo=datetime.UTC)
 
 
 def read_closures(
-    path, start, timezone, duration_min=None, airports=(), station=None, date_order=None
+    path, start, timezone, duration_min=None, airports=(), station=None, file_timezone=None
 ):
-    return ClosureFile(path, station, date_order).closures(start, timezone, duration_min, airports)
+    file = ClosureFile(path, station, None, file_timezone)
+    return file.closures(start, timezone, duration_min, airports)
 
 
 @pytest.fixture
@@ -94,7 +95,7 @@ def test_a_dead_thunder_sensor_is_counted(read):
         ["2013/06/10 15:51", metar("101551")],
         ["201207101551 METAR " + metar("101551")],
         ["KLGA 101551Z NIL", "KLGA 101651Z NIL"],
-        ["station,valid,wxcodes", "LGA,2014-07-10 15:51,M"],
+        ["station,valid,wxcodes", "LGA,2014-07-10 15:51Z,M"],
     ],
 )
 def test_other_days_are_not_clear_weather(read, lines):
@@ -118,7 +119,7 @@ def test_a_distant_station_is_announced(read):
         assert at("KORD", "BOS", "JFK") == [(None, 0, 90)]
     assert at("KLGA", "LAX", "JFK") == at("QQQQ", "JFK") == at("KORD", "JFK", "Mine")
     # SAW is Marquette to the Mesonet, and Istanbul to IATA.
-    lines = "station,valid,wxcodes", "SAW,2013-07-10 16:00,TS"
+    lines = "station,valid,wxcodes", "SAW,2013-07-10 16:00Z,TS"
     assert read(*lines, duration_min=60, airports=["KSAW"]) == [(None, 0, 90)]
 
 
@@ -134,15 +135,18 @@ def test_several_stations(read):
 @pytest.mark.parametrize("header", ["presentwx", "wxcodes"])
 def test_mesonet_tables(read, header):
     rows = [f"station,valid,{header}", "LGA,2013-07-10 15:50,-TSRA BR", "LGA,2013-07-10 16:51,M"]
-    assert read("#DEBUG: Format Typ    -> comma", *rows, duration_min=51, station="KLGA") == [
-        (None, -10, 51)
-    ]
+    with pytest.warns(InputWarning, match=r"UTC was assumed.*weather\.timeline\.timezone"):
+        spells = read("#DEBUG: Format Typ    -> comma", *rows, duration_min=51, station="KLGA")
+    assert spells == read(*rows, duration_min=51, file_timezone="utc") == [(None, -10, 51)]
 
 
 def test_a_mesonet_table_in_local_time(read):
     rows = ["LGA,2013-07-10 12:00,TS", "LGA,2013-07-10 12:51,M"]
     zone = "#DEBUG: Time Zone     -> America/New_York"
     assert read(zone, "station,valid,wxcodes", *rows) == [(None, 0, 51)]
+    assert read("station,valid,wxcodes", *rows, file_timezone="America/New_York") == [(None, 0, 51)]
+    with pytest.warns(InputWarning, match="the zone that the file names"):
+        assert read(zone, "station,valid,wxcodes", *rows, file_timezone="UTC") == [(None, 0, 51)]
     with pytest.warns(InputWarning, match="2 rows.*not that of the METAR"):
         spells = read(
             "station,valid,wxcodes,metar",
@@ -211,6 +215,83 @@ def test_closures_after_midnight_and_on_other_days_are_announced(read):
 def test_a_bad_closure_is_named(read, row, cause):
     with pytest.raises(InputError, match=f"line 2: .*{cause}"):
         read("fix,start,end", row)
+
+
+@pytest.mark.parametrize(
+    "groups", ["99999KT 3SM TSRA", "27018KTS 3SM +TSRA", "/////KT 3SMTSRA", "A2994 SCT040 RA/ TS"]
+)
+def test_a_bad_group_hides_no_thunder_and_makes_none(read, groups):
+    assert read(f"KLGA 101600Z {groups} 24/21", "KLGA 101700Z 27018KTS 9SM") == [(None, 0, 60)]
+
+
+@pytest.mark.parametrize("marks", [("COR", "COR"), ("CCA", "CCB")])
+@pytest.mark.parametrize("last", ["TS", ""])
+def test_the_second_correction_wins_in_either_order(read, marks, last):
+    lines = [
+        metar("101500"),
+        metar("101600"),
+        metar("101600", "" if last else "TS").replace("Z ", f"Z {marks[0]} "),
+        metar("101600", last).replace("Z ", f"Z {marks[1]} "),
+        metar("101700"),
+    ]
+    assert read(*lines) == read(*reversed(lines)) == [(None, 0, 60)] * bool(last)
+
+
+@pytest.mark.parametrize("routine", [51, 50])
+def test_five_minute_rows_end_no_spell(read, routine):
+    def rows(thunder):
+        yield "station,valid(UTC),wxcodes"
+        for minute in sorted({*range(0, 180, 5), *range(routine, 180, 60)}):
+            codes = "TS" if thunder(minute) else "M"
+            yield f"LGA,2013-07-10 {16 + minute // 60}:{minute % 60:02},{codes}"
+
+    with pytest.warns(InputWarning, match="five-minute readings"):
+        assert read(*rows(lambda minute: minute == routine)) == [(None, routine, routine + 60)]
+    if routine % 5 == 0:
+        assert read(*rows(lambda minute: 20 <= minute < 35)) == [(None, 20, 35)]
+
+
+STORM, CLEAR = metar("101600", "TSRA"), metar("101700")
+WRAPPINGS = {
+    "bulletins": "\x01\n123\nSAUS70 KWBC 101600\nMETAR\n{0}=\n\x03SAUS70 KWBC 101700 RRA\n{1}=",
+    "one line": "{0} {1}",
+    "json list": '["{0}", "{1}"]',
+    "json": '[{{"rawOb":"{0}","time":"2013-{2}-10T16:00Z"}},{{"rawOb":"{1}","temp":28}}]',
+    "json lines": '{{"a":{{"t":"2013-{2}-10","raw":"{0}"}}}}\n{{"t":"2013-{2}-10","raw":"{1}"}}',
+    "xml": "<d><METAR><raw>{0}</raw><t>2013-{2}-10</t></METAR><METAR><raw>{1}</raw></METAR></d>",
+    "columns": "KLGA,2013,{2},10,16,00,METAR {0}=\nKLGA,2013,{2},10,17,00,METAR {1}=",
+    "headed": "YEAR;MONTH;DAY;HOUR;MIN;REPORT\n2013;{2};10;16;0;{0}\n2013;{2};10;17;0;{1}",
+    "date after": "{0}=,2013-{2}-10\n{1}\t2013-{2}-10",
+    "day first": "10/{2}/2013 16:00-> {0}\n10/{2}/2013 17:00-> {1}",
+    "month first": "{2}/10/13 16:00 {0}\n{2}/10/13 17:00 {1}",
+    "date above": "2013/{2}/10\n{0}\n{1}",
+    "codes": "date,time (UTC),wxcodes\n2013-{2}-10,1600,TS\n2013-{2}-10,1700,M",
+}
+
+
+@pytest.mark.parametrize("kind", WRAPPINGS)
+def test_reports_are_found_and_dated_wherever_they_stand(read, kind):
+    assert read(WRAPPINGS[kind].format(STORM, CLEAR, "07")) == [(None, 0, 60)]
+    if "{2}" in WRAPPINGS[kind]:
+        with pytest.raises(InputError, match="from 2013-06-10 16:00 to 2013-06-10 17:00"):
+            read(WRAPPINGS[kind].format(STORM, CLEAR, "06"))
+
+
+def test_a_bulletin_wraps_a_report_without_indenting_it(read):
+    assert read(STORM.replace(" 7SM", "\n7SM") + "=", CLEAR) == [(None, 0, 60)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "FTUS41 KOKX 101505 AAA\nTAF AMD\nKLGA 101505Z 1015/1118 18012KT VCTS\n  FM110200 SKC=",
+        "KLGA 101505Z 101518 18012KT 9999 TSRA",
+        "TAF KLGA 1015/1118 18012KT P6SM VCTS",
+    ],
+)
+def test_a_forecast_is_called_one(read, text):
+    with pytest.raises(InputError, match="is a forecast"):
+        read(text)
 
 
 def test_an_unknown_file_says_what_is_accepted(read):

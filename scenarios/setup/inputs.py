@@ -166,7 +166,12 @@ class Inputs:
     def _timeline(self, settings: TimelineSettings, stage: Stage) -> TimelineWeather:
         assert settings.file
         start, last_push_min = stage.calendar.start, stage.traffic.last_push_min
-        options = self._note(settings.file), settings.station, settings.date_order
+        options = (
+            self._note(settings.file),
+            settings.station,
+            settings.date_order,
+            settings.timezone,
+        )
         file = self.once(partial(ClosureFile, *options), ClosureFile, options)
         airports = list(stage.airspace.airports)
         spells = file.closures(start, str(start.tzinfo), last_push_min, airports)

@@ -50,4 +50,5 @@ class TimelineSettings(TimelineWeather):
     file: str | None = None
     station: str | None = None
     date_order: DateOrder | None = None
+    timezone: str | None = None
     thunder_blocks: Names = ("all",)

@@ -19,6 +19,7 @@ from ..tables.values import numbers
 
 _DAY_MIN = 24 * 60
 _ENDS = ("start", "end")
+_READ = ("fix", "gate", "date", *_ENDS)
 _FREE_TEXT = re.compile("^$|note|comment|remark|reason|cause|description|source")
 
 
@@ -124,7 +125,8 @@ class _Clock:
 
 
 def _warn_of_unused_columns(table: Table) -> None:
-    if unused := [f"'{text}'" for text in table.unused if not _FREE_TEXT.search(fold(text))]:
+    headers = [*table.unused, *(text for name, text in table.headers.items() if name not in _READ)]
+    if unused := [f"'{text}'" for text in headers if not _FREE_TEXT.search(fold(text))]:
         warnings.warn(
             f"{table.name}: ignored the column(s) {', '.join(unused)}. "
             "Only fix or gate, date, start and end are read, and every row is a closure.",

@@ -1,0 +1,83 @@
+"""A table of observations, such as the Iowa Environmental Mesonet's."""
+
+import datetime
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ...spec.date_order import DateOrder
+from ..tables.spelling import has_date
+from ..tables.table import Table
+from ..tables.times import check_timezone, instants, read_stamps, refuse_unordered
+from ..tables.values import whole
+from .metars import HEAD, Report, has_thunder, time_near
+
+
+def with_valid(table: Table) -> Table:
+    """Join a date and a time that are in several columns into `valid`, if the table has them."""
+    date = next((name for name in ("valid", "date") if name in table), "time")
+    if date == "time" and not any(map(has_date, table.distinct(date))):
+        return table
+    dates, clocks = table.map(date, str), table.map("time", str)
+    if "year" in table and "month" in table:
+        year, month, day = (table.map(name, _plain) for name in ("year", "month", date))
+        dates = dates.mask(day.str.len() <= 2, year + "-" + month + "-" + day)
+    if "hour" in table and "time" not in table:
+        hours, minutes = table.map("hour", _plain), table.map("minute", _plain).str.zfill(2)
+        clocks = hours.mask(hours.str.len() <= 2, hours + ":" + minutes)
+    joined = dates.mask(~dates.str.contains(":"), dates + " " + clocks).str.strip()
+    header = " ".join(table.headers[name] for name in (date, "time", "hour") if name in table)
+    cells = table.cells.assign(valid=pd.Categorical(joined))
+    return replace(table, cells=cells, headers={**table.headers, "valid": header})
+
+
+def read_archive(table: Table, order: DateOrder | None, timezone: str | None) -> list[Report]:
+    """Read a table's reports. `timezone` is that of its times, where the file does not show it."""
+    table.refuse_long_rows()
+    if "metar" not in table:
+        spoilt = table.map("weather", lambda text: text.startswith("#"), bool)
+        table.refuse(spoilt, "weather", "is a spreadsheet's error. Use the file as downloaded.")
+    times = _times(table, order, timezone)
+    table.warn(times.isna(), "left out, as no date and time can be read.")
+    table, times = table.keep(times.notna()), times.dropna()
+    reports = []
+    columns = (table.map(name, str.upper) for name in ("station", "weather", "metar"))
+    for time, station, codes, text in zip(times.tolist(), *columns, strict=True):
+        head = HEAD.search(text)
+        thunder = has_thunder(codes) or has_thunder(text[head.end() :] if head else text)
+        # The site can write `valid` in a local zone without saying so. A METAR is always in UTC.
+        made = time_near(head, time) if head else time
+        made = made if abs(made - time) < datetime.timedelta(days=1) else time
+        reports.append(Report(station or (head["station"] if head else ""), made, thunder, text))
+    made_at = pd.Series([report.time for report in reports], index=times.index, dtype=times.dtype)
+    differs = (made_at - times).abs() >= pd.Timedelta(minutes=30)
+    table.warn(differs, "the time is not that of the METAR, in UTC, which was used instead.")
+    return reports
+
+
+def _times(table: Table, order: DateOrder | None, timezone: str | None) -> "pd.Series[Any]":
+    refuse_unordered(table, "valid", order)
+    stamps, titled = read_stamps(table, "valid", order), table.map("_title", _zone_in_title)
+    unsaid = (titled == "") & stamps["offset_s"].isna() & stamps["clock_s"].notna()
+    if timezone is None:
+        table.warn(
+            unsaid & ~table.map("metar", lambda text: bool(HEAD.search(text.upper())), bool),
+            "the file does not name its time zone, so UTC was assumed. "
+            "Name the zone with weather.timeline.timezone, such as UTC or America/New_York.",
+        )
+    else:
+        table.warn(
+            ~titled.isin(["", timezone]), f"read in the zone that the file names, not {timezone}."
+        )
+    return instants(table, "valid", stamps, titled.replace("", timezone or "UTC"))
+
+
+def _plain(text: str) -> str:
+    return whole(text) or text
+
+
+def _zone_in_title(title: str) -> str:
+    found = re.search(r"time zone\s*->\s*([\w/+-]+)", title, re.IGNORECASE)
+    return check_timezone(found[1]) if found else ""
