@@ -60,7 +60,7 @@ def fit_rate(flights: pd.DataFrame, runways: int, usual_buffer_s: float, seed: i
 
 def most_takeoffs_an_hour(flights: pd.DataFrame) -> int:
     """Return the most take-offs in any 60 minutes."""
-    takeoffs_min = np.sort((_push_min(flights) + flights["taxi_out_min"]).dropna())
+    takeoffs_min = np.sort((flights["taxi_out_min"] + _push_min(flights)).dropna())
     within = np.searchsorted(takeoffs_min, takeoffs_min + 60) - np.arange(len(takeoffs_min))
     return int(within.max())
 
@@ -111,12 +111,12 @@ def _search(flights: pd.DataFrame, runways: int, usual_buffer_s: float, seed: in
     return RateFit(round(best_s), (low_s, high_s))
 
 
-def _push_min(flights: pd.DataFrame) -> "pd.Series[float]":
-    return (flights["pushed"] - flights["pushed"].min()).dt.total_seconds() / 60
+def _push_min(flights: pd.DataFrame) -> Floats:
+    return np.asarray((flights["pushed"] - flights["pushed"].min()).dt.total_seconds() / 60)
 
 
 def _company(flights: pd.DataFrame) -> Floats:
-    push_min = _push_min(flights).to_numpy()
+    push_min = _push_min(flights)
     first, last = np.searchsorted(np.sort(push_min), [push_min - _COMPANY_MIN, push_min])
     return np.asarray(last - first, dtype=float)
 
