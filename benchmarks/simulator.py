@@ -19,7 +19,7 @@ from pathfinder_sim.environment.streams import Streams
 from pathfinder_sim.scenarios.batch.outcome import simulate
 
 FLIGHTS = 1004
-ROUNDS = 9
+ROUNDS = 5
 DAYS = 20
 
 
@@ -51,9 +51,9 @@ class EveryDay:
                 yield change._replace(time_min=change.time_min + 1440 * day)
 
 
-def single_days(policy):
+def single_days(**changes):
     """Each job builds the model, runs it and sums it up."""
-    setup = ps.prepare(ps.load_scenario("n90-storm-day", {"atc.policy": policy}))
+    setup = ps.prepare(ps.load_scenario("n90-storm-day", {"atc": changes}))
     return [partial(simulate, setup, 0, replication) for replication in range(DAYS)]
 
 
@@ -94,15 +94,16 @@ def main():
     warnings.simplefilter("ignore", ps.InputWarning)
     jobs = {
         "floor": [partial(bare_day, replication) for replication in range(DAYS)],
-        "queue-order": single_days("queue-order"),
-        "atc": single_days("atc"),
+        "queue-order": single_days(policy="queue-order"),
+        "atc": single_days(policy="atc"),
+        "belief": single_days(control="belief", policy="atc"),
         "ten days": [ten_days(first) for first in range(0, DAYS, 10)],
     }
     gc.collect()
     gc.freeze()  # Or the floor would be padded with sweeps over the libraries that we import.
     rounds = [{name: seconds_a_job(job) for name, job in jobs.items()} for _ in range(ROUNDS)]
     print(f"Python {sys.version.split()[0]}, Mesa {mesa.__version__}, median of {ROUNDS} rounds")
-    for name in ("floor", "queue-order", "atc"):
+    for name in ("floor", "queue-order", "atc", "belief"):
         seconds = statistics.median(one[name] for one in rounds)
         print(
             f"{name:<12}{seconds * 1000:7.1f} ms a day {FLIGHTS / seconds:10,.0f} flights a second"
@@ -114,6 +115,7 @@ def main():
     figures = [
         ("queue-order / floor", ratio("queue-order", "floor"), 4),
         ("atc / queue-order", ratio("atc", "queue-order"), 2.5),
+        ("belief / queue-order", ratio("belief", "queue-order"), 3),
         ("ten days / one day", ratio("ten days", "queue-order"), 12),
         ("--help, seconds", statistics.median(help_seconds() for _ in range(5)), 0.5),
     ]
