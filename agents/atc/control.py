@@ -123,7 +123,7 @@ class Tower(Board):
 
     def held(self) -> list[ScheduledFlight]:
         """Return the flights that their dispatchers are holding at the gate."""
-        return [row for dispatcher in self._dispatchers.values() for row in dispatcher.holding()]
+        return [row for one in self._dispatchers.values() if one.held for row in one.holding()]
 
 
 class Control(Protocol):

@@ -39,13 +39,13 @@ class AtcPolicy:
 
     def plan(self, selection: Selection) -> OfferPlan:
         estimates = selection.estimates()
+        if selection.objective == "cost" and estimates.net_worth.max() < 0:
+            return OfferPlan(())
         disruption_min = selection.risk_weight * estimates.places_jumped
         if selection.objective == "cost":
             value = estimates.net_worth - disruption_min * selection.costs.taxi_per_min
         else:
             value = estimates.system_saving_min - disruption_min
-        if value.max() < 0:
-            return OfferPlan(())
         flights = [candidate.flight for candidate in selection.candidates]
         return selection.solve(OfferProblem(flights, estimates.accept, value, selection.budget))
 

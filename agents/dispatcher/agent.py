@@ -113,6 +113,10 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
             self._desk.queued = [self.views[name] for name in queued]
             for order in answers(_KEY, mind, "review", self._desk):
                 self._carry_out(order)
+        if self.held:
+            self._reconsider_holds()
+
+    def _reconsider_holds(self) -> None:
         for name, ready_min in list(self.held.items()):
             if self._agents[name].stage != "held":
                 del self.held[name]
