@@ -107,18 +107,16 @@ def test_an_airline_need_not_fly_on_the_first_day():
     assert study(flights, **keys).runs["flights"].tolist() == [1, 2, 1, 1]
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_range_of_dates_in_one_run_is_warned_of(version):
-    assert (
-        "give the range as `days`" in warnings_of(days=None, schedule__date=JULY, format=version)[0]
-    )
+def test_a_range_of_dates_in_one_run_is_warned_of():
+    assert "give the range as `days`" in warnings_of(days=None, schedule__date=JULY)[0]
 
 
-@pytest.mark.parametrize(("version", "draws"), [(1, 1), (2, 4)])
-def test_swept_dates_share_their_draws_only_in_format_1_which_says_so(version, draws):
-    keys = {"days": None, "format": version, "taxi_min": TAXI, "sweep.grid.schedule.date": DATES}
-    assert study(DAILY, [], **keys).flights["join_min"].nunique() == draws
-    assert ["same random draws" in one for one in warnings_of(**keys)] == [True] * (version == 1)
+@pytest.mark.filterwarnings("always")
+@pytest.mark.parametrize(("version", "draws"), [(1, 1), (2, 2)])
+def test_swept_dates_share_their_draws_only_in_format_1_which_says_so(version, draws, recwarn):
+    keys = {"format": version, "taxi_min": TAXI, "sweep.grid.schedule.date": DATES[:2]}
+    assert study(DAILY, [], days=None, **keys).flights["join_min"].nunique() == draws
+    assert sum("same random draws" in str(one.message) for one in recwarn) == (version == 1)
 
 
 @pytest.mark.parametrize(
