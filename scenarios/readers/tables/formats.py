@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -138,7 +138,7 @@ class Reader:
             self.semicolons |= text.separator == ";"
             body, part = Body(title, header), f"{text.name}, line"
             self._add_rows(part, found, body, iter(below))
-            for lines, columns in text.blocks(header, [*found.values()], self._wants(part)):
+            for lines, columns in text.blocks(header, [*found.values()], self._wanted(part)):
                 self._add(part, lines, dict(zip(found, columns, strict=True)), body.title)
             self._add_rows(part, found, body, text.rows())
             body.warn(text.name, "line")
@@ -174,9 +174,9 @@ class Reader:
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{member.name}: is damaged ({error}). Save it again.") from None
 
-    def _wants(self, part: str) -> Callable[[range], bool]:
-        """Which stretches of lines are worth splitting."""
-        return lambda lines: True
+    def _wanted(self, part: str) -> Sequence[int] | None:
+        """The lines of a part that are needed, or None for all."""
+        return None
 
     def _add_rows(self, part: str, found: dict[str, int], body: Body, rows: Rows) -> None:
         records = body.records(rows, list(found.values()))

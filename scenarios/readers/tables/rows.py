@@ -4,7 +4,8 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import IO, Any
@@ -61,20 +62,28 @@ class Splitter:
             raise InputError(f"{where}: a quote is never closed. Close it.") from None
 
     def blocks(
-        self, header: list[str], places: list[int], wants: Callable[[range], bool]
-    ) -> Iterator[tuple[range, list[Any]]]:
-        """Yield line numbers and the columns at `places`, until a block has anything unusual."""
+        self, header: list[str], places: list[int], wanted: Sequence[int] | None
+    ) -> Iterator[tuple[Sequence[int], list[Any]]]:
+        """Yield line numbers and the columns at `places`, until a block has anything unusual.
+
+        `wanted`, in order, are the only lines worth splitting, if that is known.
+        """
         while block := self.text.read(_BLOCK_CHARS):
             block += self.text.readline(MAX_LINE_CHARS + 1)
-            end = self.line + block.count("\n")
-            if not wants(range(self.line + 1, end + 2)) and block.count('"') % 2 == 0:
-                self.line = end
-                continue
-            if not (columns := self._regular_columns(block, header, places)):
+            first, last = self.line + 1, self.line + block.count("\n")
+            numbers: Sequence[int] = range(first, last + 1)
+            text = block
+            if wanted is not None and block.count('"') % 2 == 0 and block.endswith("\n"):
+                numbers = wanted[bisect_left(wanted, first) : bisect_right(wanted, last)]
+                every = block.split("\n") if numbers else []
+                text = "".join(f"{every[number - first]}\n" for number in numbers)
+            columns = self._regular_columns(text, header, places) if text else []
+            if text and not columns:
                 self.unread = lines(io.StringIO(block), self.name)
                 return
-            first, self.line = self.line + 1, self.line + len(columns[0])
-            yield range(first, self.line + 1), columns
+            self.line = last
+            if columns:
+                yield numbers, columns
 
     def _regular_columns(self, block: str, header: list[str], places: list[int]) -> list[Any]:
         if self.separator == " " or f'{self.separator} "' in block or block.count('"') % 2:

@@ -5,7 +5,7 @@ keeps them out of memory.
 """
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ class _SecondReader(Reader):
     def __init__(self, layout: Layout, table: Table) -> None:
         super().__init__(layout)
         parts = table.cells.groupby("_part", observed=True)["_line"]
-        self.lines = {part: np.sort(lines) for part, lines in parts}
+        self.lines = {str(part): sorted(lines) for part, lines in parts}
         self.names: dict[str, None] = {}
 
     def _accept(
@@ -52,15 +52,14 @@ class _SecondReader(Reader):
         self.names |= dict.fromkeys(unused)
         return found | unused
 
-    def _wants(self, part: str) -> Callable[[range], bool]:
-        wanted = self.lines.get(part, np.empty(0))
-        return lambda lines: bool(np.ptp(wanted.searchsorted([lines.start, lines.stop])))
+    def _wanted(self, part: str) -> Sequence[int]:
+        return self.lines.get(part, [])
 
     def _add(
         self, part: str, lines: Sequence[int], columns: dict[str, Any], title: str = ""
     ) -> None:
         numbers = np.asarray(lines, dtype=int)
-        kept = np.isin(numbers, self.lines.get(part, []))
+        kept = np.isin(numbers, self._wanted(part))
         if kept.any():
             cells = {name: values[kept] for name, values in columns.items()}
             super()._add(part, numbers[kept].tolist(), cells, title)
