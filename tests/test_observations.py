@@ -3,8 +3,10 @@
 import csv
 import datetime
 
+import pandas as pd
 import pytest
 
+import pathfinder_sim as ps
 from pathfinder_sim.errors import InputError, InputWarning
 from pathfinder_sim.scenarios.readers.weather.observations import ClosureFile
 
@@ -312,3 +314,14 @@ def test_a_real_archive_against_its_own_weather_codes(shared, tmp_path):
     assert sum(inside) == 27
     (raw := tmp_path / "raw").write_text("".join(f"{r['valid']} {r['metar']}\n" for r in rows))
     assert read_closures(raw, **options) == spells
+
+
+@pytest.mark.parametrize(("zone", "start_min"), [("America/New_York", 0), ("America/Chicago", 60)])
+def test_a_scenario_names_the_zone_of_its_weather_file(tmp_path, zone, start_min):
+    rows = [f"JFK,2013-07-10 {hour}:00,{'TS' if hour == 12 else 'M'}" for hour in range(10, 15)]
+    (path := tmp_path / "asos.csv").write_text("\n".join(["station,valid,wxcodes", *rows]))
+    flights = {"flight": ["A1", "A2"], "from": "JFK", "to": "BOS", "wake": "M"}
+    schedule = pd.DataFrame(flights | {"time": ["2013-07-10 12:00", "2013-07-10 14:00"]})
+    weather = {"model": "timeline", "timeline": {"file": str(path), "timezone": zone}}
+    spells = ps.run({"schedule": {"file": schedule}, "weather": weather}).table("weather")
+    assert spells["time_min"][~spells["passable"]].unique().tolist() == [start_min]

@@ -79,6 +79,7 @@ def test_an_option_that_the_file_contradicts_is_refused(text, options, cause):
     [
         ("weekday\n9:00,Mon\n9:00,Tue", "several days"),
         ("Tag\n9:00,45426\n9:00,45427", "several days"),
+        ("x\n9:00,New York\n9:00,MUC\n9:00,Rome", "holds some airports"),
         ("time_utc\n9:00,07:00", "another time"),
     ],
 )

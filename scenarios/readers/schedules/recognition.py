@@ -98,23 +98,8 @@ class _Search:
             # Places that we cannot tell still show that the flights are not all from one.
             if column.says(_DEPARTS, _PLACE) and len({*column.cells} - {""}) > 1:
                 self.found.setdefault("origin", column.place)
-        if "origin" in self.found and "destination" in self.found:
-            return
-        is_asked_for = partial(is_airport, among=asked_for)
-        unnamed = [
-            column
-            for column in self._free(unless=f"{_DEPARTS}|{_ARRIVES}|{_NO_AIRPORT}")
-            if (column.holds(is_airport) or column.holds(is_asked_for, _SOME))
-            and sum(map(bool, column.cells)) >= _MOST * len(column.cells)
-            and not self._is_other_code(column)
-        ]
-        ends = [name for name in ("origin", "destination") if name not in self.found]
-        if len(ends) == 2:
-            unnamed.sort(key=lambda column: not any(map(is_asked_for, column.cells)))
-            if len(unnamed) == 1 and not any(map(is_asked_for, unnamed[0].cells)):
-                ends.reverse()
-        for name, column in zip(ends, unnamed, strict=False):
-            self._guess(name, column)
+        if "origin" not in self.found or "destination" not in self.found:
+            self._find_unnamed_airports(asked_for)
 
     def find_times(self) -> None:
         other = f"{_ARRIVES}|{_NO_PUSH}|estim|expect"
@@ -181,6 +166,33 @@ class _Search:
                     self.found["flight"] = column.place
                     return
         self._take("flight", _is_flight, *number)
+
+    def _find_unnamed_airports(self, asked_for: Sequence[str]) -> None:
+        """Of two columns of airports, the origin has the one asked for, or else comes first."""
+        is_asked_for = partial(is_airport, among=asked_for)
+        possible = [
+            column
+            for column in self._free(unless=f"{_DEPARTS}|{_ARRIVES}|{_NO_AIRPORT}")
+            if sum(map(bool, column.cells)) >= _MOST * len(column.cells)
+            and column.holds(is_airport, _SOME)
+            and not self._is_other_code(column)
+        ]
+        likely = [
+            one for one in possible if one.holds(is_airport) or one.holds(is_asked_for, _SOME)
+        ]
+        ends = [name for name in ("origin", "destination") if name not in self.found]
+        if len(ends) == 2:
+            likely.sort(key=lambda column: not any(map(is_asked_for, column.cells)))
+            if len(likely) == 1 and not any(map(is_asked_for, likely[0].cells)):
+                ends.reverse()
+        for name, column in zip(ends, likely, strict=False):
+            self._guess(name, column)
+        self.notes += [
+            f"the column '{column.header}' was ignored, but holds some airports. If they are "
+            f"origins, use {option('column origin=HEADER')}."
+            for column in possible
+            if "origin" not in self.found and column not in likely
+        ]
 
     def _take(
         self,
