@@ -1,6 +1,7 @@
 """How much a flight that is kept back holds up the others."""
 
-from bisect import bisect_left
+from bisect import bisect_right
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from .control import Tower
 from .storm_filter import Floats
 
-_WINDOW_MIN = -15.0, 45.0
-"""The push-backs, counted from now, that are the demand to come. The first are still taxiing."""
+_WINDOW_MIN = 60.0
+"""The flights due at a runway within this time are the demand to come."""
 _BUSIEST = 0.8
 """A rush is taken to pass, so demand counts as this share of the rate at most."""
 
@@ -49,8 +50,8 @@ class Tally:
         self._tower = tower
         rows = {fix: row for row, fix in enumerate(tower.fixes)}
         self._row_of = {one.name: rows[tower.route(one)[0]] for one in tower.schedule}
-        flights = sorted(tower.schedule, key=lambda one: one.push_min)
-        self._push_min = [one.push_min for one in flights]
+        due = sorted(zip(tower.expected_joins_min, tower.schedule, strict=True), key=itemgetter(0))
+        self._joins_min, flights = zip(*due, strict=True)
         self._rows = np.array([self._row_of[one.name] for one in flights], dtype=int)
         self._airports = list(dict.fromkeys(one.origin for one in flights))
         self._unused = np.full((len(rows), len(self._airports)), np.inf)
@@ -67,9 +68,10 @@ class Tally:
             left_min[row] = min(left_min[row], one.left_min)
         for flight in tower.held():
             waiting[self._row_of[flight.name]] += 1
-        first, last = (bisect_left(self._push_min, tower.now_min + edge) for edge in _WINDOW_MIN)
+        edges_min = tower.now_min, tower.now_min + _WINDOW_MIN
+        first, last = (bisect_right(self._joins_min, edge_min) for edge_min in edges_min)
         due = np.bincount(self._rows[first:last], minlength=size)
         headway_min = (self._unused + list(map(tower.headway_min, self._airports))).min(axis=1)
         spacing_min = np.maximum(headway_min, list(map(tower.in_trail_min, tower.fixes)))
-        per_min = due / (_WINDOW_MIN[1] - _WINDOW_MIN[0])
+        per_min = due / _WINDOW_MIN
         return Backlog(np.array(waiting), per_min, spacing_min, np.array(left_min))

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import PrivateAttr
 
-from .backlog import Tally
+from .backlog import Backlog, Tally
 from .control import Tower
 from .orders import Close, Open, Order, Probe
 from .prospects import Prospector, Prospects
 from .storm_filter import Floats, StormLore
+
+Flags = NDArray[np.bool_]
 
 _STORM_LEFT = 0.5
 """A storm that is in the way is taken to be half over."""
@@ -43,10 +46,12 @@ class BeliefControl(StormLore):
 
 
 class _Choice(NamedTuple):
-    """By fix. The gains are the dollars that each choice is expected to save over waiting."""
+    """By fix."""
 
-    opening: Floats
-    probing: Floats
+    worth_sending: Flags
+    """Whether a flight that goes now is expected to cost less than one that is kept."""
+    worth_probing: Flags
+    """Whether a probe beats opening, where sending is worth it, and otherwise beats waiting."""
     hold_min: Floats
     """How long the waiting would last."""
 
@@ -87,28 +92,46 @@ class _Watch:
         keeping += per_min * backlog.drain_min(hold_min)
         keeping += tower.costs.cancellation * (backlog.left_min < hold_min)
 
-        # An open fix passes a stream of flights in the time that a probe passes one.
-        opening = backlog.passed_in(self._probe_min) * (keeping - risk * deviation)
+        sending = keeping >= risk * deviation
         if not tower.can_probe:
-            return _Choice(opening, np.zeros_like(opening), hold_min)
-        probing = keeping - risk * tower.failed_probe_cost
-        # If the fix would otherwise stay closed, a success also saves everybody the report's lag.
-        news = (1 - risk) * backlog.queue_after(hold_min) * (per_min * self._report_min)
-        probing = np.where(opening < 0, probing + news, probing * (backlog.waiting > 0))
-        return _Choice(opening, probing, hold_min)
+            return _Choice(sending, np.zeros_like(sending), hold_min)
+        over_waiting = self._over_waiting(risk, keeping, backlog.queue_after(hold_min))
+        over_opening = self._over_opening(risk, prospects.best, backlog)
+        return _Choice(sending, np.where(sending, over_opening, over_waiting) > 0, hold_min)
+
+    def _over_waiting(self, risk: Floats, keeping: Floats, queue: Floats) -> Floats:
+        """Return the dollars that a probe gains over waiting.
+
+        A failure rids the queue of one flight, at a price. A success spares everybody what is left
+        of the report's lag, which is half on average.
+        """
+        news = queue * (self._tower.costs.taxi_per_min * self._report_min / 2)
+        return risk * (keeping - self._tower.failed_probe_cost) + (1 - risk) * news
+
+    def _over_opening(self, risk: Floats, best: Floats, backlog: Backlog) -> Floats:
+        """Return the dollars that a probe gains over opening.
+
+        Opening puts a stream of flights at risk before any word comes back. A probe puts one, more
+        cheaply, and keeps the rest waiting. The risk that good news would leave counts for neither.
+        """
+        tower, excess = self._tower, risk - (1 - best)
+        spared = backlog.passed_in(self._probe_min) * tower.deviation_cost - tower.failed_probe_cost
+        others = np.maximum(backlog.queue_after(self._probe_min) - 1, 0)
+        delay = (1 - risk) * others * self._probe_min * tower.costs.taxi_per_min
+        return np.asarray((excess * spared - delay) * (backlog.waiting > 0))
 
     def _orders(
-        self, fix: str, closed: bool, opening: float, probing: float, hold_min: float
+        self, fix: str, closed: bool, sending: bool, probing: bool, hold_min: float
     ) -> Iterator[Order]:
-        """An open fix is never closed only so that its flights can go as pathfinders."""
+        """An open fix that is worth using is never closed for the sake of a probe."""
         tower = self._tower
-        if opening >= 0 and (opening >= probing or not closed):
+        if sending and not (closed and probing):
             if closed:
                 yield Open(fix, "risk low enough")
             return
         if not closed:
             yield Close(fix, "risk too high")
-        if probing > 0:
+        if probing:
             yield Probe(fix, chance=self.chances[fix], unprobed_min=tower.now_min + hold_min)
         elif tower.seeks_pathfinder(fix):
             yield Close(fix, "not worth a probe", calls_off=tower.state(fix) != "pathfinding")

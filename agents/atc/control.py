@@ -79,6 +79,11 @@ class Tower(Board):
         return self._public.traffic.flights
 
     @property
+    def expected_joins_min(self) -> list[float]:
+        """When each flight of `schedule` reaches a runway if it is on time and taxis as most do."""
+        return list(self._public.traffic.expected_joins_min.tolist())
+
+    @property
     def heard(self) -> tuple[Heard, ...]:
         """Every report, probe result, deviation and clean crossing so far, as they came."""
         return tuple(self._memory.heard)
