@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from .belief import BeliefControl
+from .credits import CreditsControl
 from .rules import IgnoreControl, OracleControl, RulesControl
 
 CONTROLS: Mapping[str, type] = MappingProxyType(
     {
         "rules": RulesControl,
         "belief": BeliefControl,
+        "credits": CreditsControl,
         "oracle": OracleControl,
         "ignore": IgnoreControl,
     }

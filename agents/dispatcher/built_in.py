@@ -1,7 +1,6 @@
 """The built-in dispatchers."""
 
-from collections.abc import Iterable, Mapping
-from types import MappingProxyType
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,8 +79,3 @@ class StandardDispatcher(PassiveDispatcher):
         """Start a flight back at the last review before its tarmac limit."""
         period_min = desk.period_min
         return [Return(one.name) for one in desk.queued if one.tarmac_left_min < period_min]
-
-
-DISPATCHERS: Mapping[str, type] = MappingProxyType(
-    {"passive": PassiveDispatcher, "standard": StandardDispatcher}
-)

@@ -9,7 +9,7 @@ from ...agents.atc import control
 from ...agents.atc.policies import POLICIES
 from ...agents.atc.registry import CONTROLS
 from ...agents.dispatcher import behaviour
-from ...agents.dispatcher.built_in import DISPATCHERS
+from ...agents.dispatcher.registry import DISPATCHERS
 from ...agents.dispatcher.settings import AirlineDispatcher, DispatcherSettings
 from ...agents.flight.behaviour import LogitBehaviour
 from ...agents.setup import Minds, Setup
