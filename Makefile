@@ -43,5 +43,5 @@ $(VENV)/.core: setup.cfg | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dev,dask,scip,view]"
+	$(BIN)/python -m pip install --quiet -e ".[dev,dask,scip,sensitivity,view]"
 	touch $@ $(VENV)/.core

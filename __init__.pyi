@@ -21,6 +21,7 @@ from .agents.dispatcher.built_in import StandardDispatcher as StandardDispatcher
 from .agents.dispatcher.desk import Desk as Desk
 from .agents.dispatcher.desk import OwnFlight as OwnFlight
 from .agents.dispatcher.desk import Shortlist as Shortlist
+from .agents.dispatcher.learning import volunteered_share as volunteered_share
 from .agents.flight.behaviour import Assessment as Assessment
 from .agents.flight.behaviour import Behaviour as Behaviour
 from .agents.flight.behaviour import LogitBehaviour as LogitBehaviour
@@ -59,6 +60,8 @@ from .analysis.matrices import Matrices as Matrices
 from .analysis.matrices import paired_matrices as paired_matrices
 from .analysis.paper import reproduce_paper as reproduce_paper
 from .analysis.report import write_report as write_report
+from .analysis.sensitivity import Sensitivity as Sensitivity
+from .analysis.sensitivity import sensitivity as sensitivity
 from .analysis.summary import summary as summary
 from .analysis.validation import measure_markov as measure_markov
 from .analysis.validation import measure_w as measure_w

@@ -14,7 +14,7 @@ import typer
 from ..errors import InputError, InputWarning
 
 COMMANDS = (
-    *("run", "list", "init", "report", "view", "export", "replay"),
+    *("run", "list", "init", "report", "view", "export", "replay", "sensitivity"),
     *("schedule", "calibrate", "estimate", "matrices", "sequence"),
     *("markov", "worst-case", "validate", "paper"),
 )
