@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...environment.basis import chosen
 from ...environment.section import Count, NotBoolean, Section
 
 
@@ -95,12 +96,18 @@ _Range = Annotated[tuple[_End, _End], BeforeValidator(_check_range)]
 class SweepSettings(Section):
     """Every combination of the `grid`, the Latin `hypercube`'s `samples` and the `points`."""
 
-    grid: Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] = Field(
-        default_factory=dict
+    grid: Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] = chosen(
+        dict, "For each dotted key, a list of values."
     )
-    hypercube: Annotated[dict[str, _Range], BeforeValidator(_axes)] = Field(default_factory=dict)
-    samples: Annotated[Count, Field(ge=1)] | None = None
-    points: Annotated[tuple[Changes, ...], BeforeValidator(_points)] = ()
+    hypercube: Annotated[dict[str, _Range], BeforeValidator(_axes)] = chosen(
+        dict, "For each dotted key, the `[low, high]` of a Latin hypercube."
+    )
+    samples: Annotated[Count, Field(ge=1)] | None = chosen(
+        None, "How many points the hypercube has."
+    )
+    points: Annotated[tuple[Changes, ...], BeforeValidator(_points)] = chosen(
+        (), "Your own design: a list of mappings from key to value, or a table of them."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -138,11 +145,23 @@ class SweepSettings(Section):
 class BatchSettings(Section):
     """Which runs to make of a scenario, and what to keep of them."""
 
-    replications: Annotated[Count, Field(ge=1)] = 1
-    days: Annotated[tuple[str, ...], BeforeValidator(_days)] = ()
-    season: bool = False
-    variants: Variants = Field(default_factory=dict)
-    baseline: str | None = None
-    sweep: SweepSettings = Field(default_factory=SweepSettings)
-    measures: Annotated[dict[str, Any], BeforeValidator(_measures)] = Field(default_factory=dict)
-    keep: Literal["all", "runs"] = "all"
+    replications: Annotated[Count, Field(ge=1)] = chosen(
+        1, "How many times each case is run, with new draws."
+    )
+    days: Annotated[tuple[str, ...], BeforeValidator(_days)] = chosen(
+        (), "The days of the schedule to fly, each as a run: `FIRST..LAST`, a list, or `all`."
+    )
+    season: bool = chosen(
+        False, "Whether the days are flown in order, by plug-ins that keep what they learn."
+    )
+    variants: Variants = chosen(dict, "For each name, the dotted keys that it changes.")
+    baseline: str | None = chosen(
+        None, "The variant that differences are taken from, which is otherwise the first."
+    )
+    sweep: SweepSettings = chosen(SweepSettings, "The points at which each variant is run.")
+    measures: Annotated[dict[str, Any], BeforeValidator(_measures)] = chosen(
+        dict, "Your own measures by name, each a `module:function` of a run's tables."
+    )
+    keep: Literal["all", "runs"] = chosen(
+        "all", "Whether to store every table, or only `runs` and `airlines`."
+    )

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from ...agents.weather.timeline import TimelineWeather
+from ...environment.basis import chosen
 from ...environment.section import Names, OneOrMany, Section
 from .date_order import DateOrder
 
@@ -36,19 +37,33 @@ Sources = Annotated[tuple[Annotated[Any, PlainValidator(_file_or_settings)], ...
 
 
 class ScheduleSettings(Section):
-    file: Annotated[Any, PlainValidator(_file_or_frame)]
-    airport: Names | None = None
-    date: Annotated[str | None, BeforeValidator(_day_as_text)] = None
-    columns: dict[str, str] = Field(default_factory=dict)
-    date_order: DateOrder | None = None
-    timezone: str | None = None
+    file: Annotated[Any, PlainValidator(_file_or_frame)] = Field(
+        description="The schedule's file or, from Python, a DataFrame."
+    )
+    airport: Names | None = chosen(
+        None, "The origins to pick, or to supply where the file names none."
+    )
+    date: Annotated[str | None, BeforeValidator(_day_as_text)] = chosen(
+        None, "The local day or range of days to pick, or to supply where the file has none."
+    )
+    columns: dict[str, str] = chosen(
+        dict, "The file's header for each column that is not recognised."
+    )
+    date_order: DateOrder | None = chosen(
+        None, "Whether the day or the month comes first, in a file whose dates do not settle it."
+    )
+    timezone: str | None = chosen(None, "The IANA time zone of an origin that is not known.")
 
 
 class TimelineSettings(TimelineWeather):
     """Scripted closures, and more from a file of observations or closures."""
 
-    file: str | None = None
-    station: str | None = None
-    date_order: DateOrder | None = None
-    timezone: str | None = None
-    thunder_blocks: Names = ("all",)
+    file: str | None = chosen(None, "A file of weather observations, or a table of closures.")
+    station: str | None = chosen(None, "The station to read, in a file with several.")
+    date_order: DateOrder | None = chosen(
+        None, "Whether the day or the month comes first, in a file whose dates do not settle it."
+    )
+    timezone: str | None = chosen(
+        None, "The IANA time zone of the file's times, where it does not give one."
+    )
+    thunder_blocks: Names = chosen(("all",), "The fixes or gates that thunder at the field blocks.")
