@@ -152,13 +152,17 @@ def test_the_live_view_steps_resets_and_plays(browser, view):
         expect(page.locator("img.widget-image")).to_have_count(2)
         page.get_by_role("button", name="Step").click()
         expect(clock).to_have_text("21:17")
+        expect(page.locator(".cost")).to_contain_text("gate $0, taxi $")
+        expect(page.locator(".forecast")).to_have_text("Forecast: none")
 
+        page.locator(".v-select", has_text="Control").click()
+        page.get_by_role("option", name="ignore").click()
         page.locator(".v-select", has_text="Policy").click()
-        page.get_by_role("option", name="oracle").click()
+        page.get_by_role("option", name="wait").click()
         page.locator(".v-input__slider", has_text="Selflessness").get_by_role("slider").press("End")
         page.get_by_role("button", name="Reset").click()
         expect(page.locator(".running")).to_contain_text(
-            "oracle, weather timeline, β 1, selflessness 1"
+            "control ignore, policy wait, weather timeline, β 1, selflessness 1"
         )
         expect(clock).to_have_text("21:12")
 

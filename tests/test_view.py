@@ -47,6 +47,13 @@ def test_each_control_sets_its_key():
     assert (settings.flights.beta.mean, settings.flights.selfishness.mean) == (3, 0.75)
 
 
+def test_atcs_control_can_be_chosen():
+    scenario = storm_scenario(format=2, atc__control="belief")
+    assert controls(live(scenario))["control"]["value"] == "belief"
+    runs = live(scenario, control="ignore", skip_hours=1).begin_frame().runs
+    assert (runs["control"][0], runs["deviations"][0]) == ("ignore", 2)
+
+
 def test_controls_start_at_the_scenarios_values():
     shown = controls(live(storm_scenario(flights__beta=25, variants=POLICIES, replications=9)))
     assert (shown["beta"]["value"], shown["beta"]["max"]) == (25, 25)

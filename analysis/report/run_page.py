@@ -4,21 +4,26 @@ import math
 from typing import Any
 
 from ...scenarios.results.results import Results
+from ..comparison import headline
 from ..figures.episode import Episode
 from ..figures.fix_map import plot_map
 from ..figures.offers import plot_offers
-from ..figures.timeline import plot_fixes, plot_queues
+from ..figures.timeline import plot_fixes, plot_forecast, plot_queues
+from ..summary.account import Account
 from .replay import busiest_min, replay_data
 
 MOST_OFFERS = 2000
 
 
 def run_page(results: Results) -> dict[str, Any]:
-    episode = Episode(results)
+    episode, account = Episode(results), Account(results)
     opening_min = busiest_min(episode)
+    airlines = results.airlines.sort_values(headline(results), ascending=False)
     return {
         "episode": episode,
-        "totals": episode.totals.to_dict(),
+        "totals": account.totals,
+        "account": account,
+        "forecast": plot_forecast(results) if account.has_forecast else None,
         "replayed": results.manifest["replay"],
         "swept": results.manifest["swept"],
         "fixes": plot_fixes(results),
@@ -28,9 +33,7 @@ def run_page(results: Results) -> dict[str, Any]:
         "replay": replay_data(episode),
         "utilities": plot_offers(results) if len(episode.offers) else None,
         "offers": _offers(episode),
-        "airlines": results.airlines.sort_values("total_wait_min", ascending=False).to_dict(
-            "records"
-        ),
+        "airlines": airlines.to_dict("records"),
     }
 
 

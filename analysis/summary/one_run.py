@@ -1,35 +1,56 @@
 """What happened in one run, as paragraphs of text."""
 
+import re
+import textwrap
 from collections.abc import Iterator
 
 import pandas as pd
 
 from ...scenarios.results.results import Results
-from .layout import fill
+from .account import Account
+from .layout import WIDTH, fill
+
+_LABEL_WIDTH = 21
 
 
 def describe_run(results: Results) -> Iterator[str]:
-    run, manifest = results.runs.to_dict("records")[0], results.manifest
-    labels = {"policy": run["policy"], "seed": run["seed"]}
+    account, manifest = Account(results), results.manifest
+    run = account.totals
+    labels = {key: run[key] for key in ("control", "policy", "seed") if key in run}
     if manifest["replay"] is not None:
         labels |= {key: run[key] for key in ("run", "variant", "replication", *manifest["swept"])}
     start = pd.Timestamp(manifest["start"])
     yield fill(
-        f"One run from {', '.join(manifest['airports'])}, starting {start:%Y-%m-%d %H:%M} local"
-        f" time: {', '.join(f'{key} {value}' for key, value in labels.items())}."
+        f"One run from {', '.join(manifest['airports'])}, at {start:%Y-%m-%d %H:%M} local:"
+        f" {', '.join(f'{key} {value}' for key, value in labels.items())}."
     )
+    yield "\n".join(_row(label, text) for label, text in _lines(account).items() if text)
+
+
+def _lines(account: Account) -> dict[str, str]:
+    run = account.totals
     waiting = f", {run['waiting']:,} still waiting" if run["waiting"] else ""
-    lines = {
+    mean_min = run["mean_wait_min"]
+    return {
         "Flights": f"{run['flights']:,}: {run['departed']:,} departed,"
-        f" {run['cancelled']:,} cancelled{waiting}",
-        "Wait to take off": f"{run['mean_wait_min']:,.1f} min on average,"
+        f" {run['cancelled']:,} cancelled{waiting}; tarmac breaches {run['tarmac_breaches']:,}",
+        "Cost": account.cost() if account.has_ledger else "",
+        "Wait to take off": f"{0 if pd.isna(mean_min) else mean_min:,.1f} min on average,"
         f" {run['max_wait_min']:,.0f} min at most, {run['total_wait_min']:,.0f} min in all",
-        "Tarmac breaches": f"{run['tarmac_breaches']:,}",
-        "Detours": f"{run['detour_min']:,.0f} min in all",
-        "Offers": f"{run['offers']:,}, of which {run['acceptances']:,} accepted",
+        "Gate holds": account.gate_holds(),
+        "Deviations": f"{account.deviations()}; all detours {run['detour_min']:,.0f} min",
+        "Forecast": account.forecast(),
+        "Offers": f"{run['offers']:,}, of which {run['acceptances']:,} accepted;"
+        f" collective rejections {run['collective_rejections']:,}",
         "Probes": f"{run['probes']:,}, of which {run['failed_probes']:,} failed",
-        "Collective rejections": f"{run['collective_rejections']:,}",
-        "Passable but closed": f"{run['passable_closed_min']:,.0f} min, summed over the fixes",
-        "Open but blocked": f"{run['blocked_open_min']:,.0f} min, summed over the fixes",
+        "Passable but closed": f"{run['passable_closed_min']:,.0f} min, and open but blocked"
+        f" {run['blocked_open_min']:,.0f} min, summed over the fixes",
     }
-    yield "\n".join(f"{label:<23}{text}" for label, text in lines.items())
+
+
+def _row(label: str, text: str) -> str:
+    """A list of amounts breaks only between them."""
+    unbroken = re.sub(r"(?<=\w) ", "\N{NBSP}", text) if "$" in text else text
+    lines = textwrap.wrap(unbroken, WIDTH - _LABEL_WIDTH)
+    wrapped = ("\n" + " " * _LABEL_WIDTH).join(lines).replace("\N{NBSP}", " ")
+    return f"{label:<{_LABEL_WIDTH}}{wrapped}"

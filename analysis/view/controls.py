@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...agents.atc.policies import POLICIES
+from ...agents.atc.registry import CONTROLS
 from ...scenarios.model import PathfinderModel
 from ...scenarios.results.results import Results
 from ...scenarios.setup.building import build
@@ -27,6 +28,7 @@ class LiveModel(PathfinderModel):
         self,
         source: Scenario,
         inputs: Inputs,
+        control: str,
         policy: str,
         weather: str,
         beta: float,
@@ -34,6 +36,8 @@ class LiveModel(PathfinderModel):
         skip_hours: float,
     ) -> None:
         given, changes = starting_values(source), dict[str, Any]()
+        if control != given["control"]:
+            changes |= {"atc.control": control, "atc.control_options": {}}
         if policy != given["policy"]:
             changes |= {"atc.policy": policy, "atc.policy_options": {}}
         if weather != given["weather"]:
@@ -67,6 +71,7 @@ class LiveModel(PathfinderModel):
 
 def starting_values(scenario: Scenario) -> dict[str, Any]:
     return {
+        "control": plugin_name(scenario.atc.control),
         "policy": plugin_name(scenario.atc.policy),
         "weather": plugin_name(scenario.weather.model),
         "beta": scenario.flights.beta.expected,
@@ -92,6 +97,7 @@ def controls(model: LiveModel) -> dict[str, dict[str, Any]]:
     # `plan` is left out, as it cannot run until it is told which flight.
     policies = [name for name in POLICIES if name != "plan"]
     return {
+        "control": select("control", "Control", list(CONTROLS)),
         "policy": select("policy", "Policy", policies),
         "weather": select("weather", "Weather", weathers),
         "beta": slider("beta", "Sensitivity β", 10, 0.1),

@@ -1,5 +1,6 @@
 """What the live view shows."""
 
+import pandas as pd
 import solara
 from matplotlib.figure import Figure
 from mesa.visualization import SolaraViz
@@ -9,6 +10,7 @@ from ...scenarios.spec.schema import Scenario
 from ..figures.episode import Episode
 from ..figures.fix_map import plot_map
 from ..figures.timeline import plot_queues
+from ..summary.account import Account
 from .controls import LiveModel, controls, starting_values
 
 # SolaraViz gives a component half the width, in a draggable box under a tab. Ours is the only one.
@@ -21,6 +23,7 @@ _CSS = """
 .widget-image { width: 100%; }
 """
 _LATEST_OFFERS = 4
+_WORST_FIXES = 4
 
 
 @solara.component  # type: ignore[untyped-decorator]
@@ -41,6 +44,7 @@ def _dashboard(model: LiveModel) -> solara.Element:
     results = model.begin_frame()
     solara.use_effect(model.end_frame)
     episode, running = Episode(results), starting_values(model.settings)
+    account = Account(results)
     totals, now_min = episode.totals, episode.totals["duration_min"]
     queues = plot_queues(results)
     queues.set_size_inches(6.2, 4.4)
@@ -53,8 +57,17 @@ def _dashboard(model: LiveModel) -> solara.Element:
             f"({totals.failed_probes:,.0f} failed)",
             classes=["subtitle-1", "totals"],
         )
+        solara.Text(f"Cost {account.cost()}", classes=["cost"])
+        solara.Text(f"Deviations: {account.deviations()} · Gate holds: {account.gate_holds()}")
         solara.Text(
-            f"Running policy {running['policy']}, weather {running['weather']}, "
+            _outlook(results.forecasts)
+            if account.has_forecast
+            else f"Forecast: {account.forecast()}",
+            classes=["forecast"],
+        )
+        solara.Text(
+            f"Running control {totals.control}, "
+            f"policy {running['policy']}, weather {running['weather']}, "
             f"β {running['beta']:g}, selflessness {running['selflessness']:g}. "
             "Changed parameters take effect when you press Reset.",
             classes=["text--secondary", "running"],
@@ -62,7 +75,7 @@ def _dashboard(model: LiveModel) -> solara.Element:
         with solara.Columns([1, 1]):
             _picture(plot_map(results, now_min), top=0.91)
             with solara.Column(gap="2px"):
-                _picture(queues, top=0.97)
+                _picture(queues, top=0.92)
                 for offer in episode.offers[::-1].head(_LATEST_OFFERS).to_dict("records"):
                     solara.Text(
                         f"{episode.clock(offer['time_min'])} {offer['flight']} "
@@ -70,6 +83,14 @@ def _dashboard(model: LiveModel) -> solara.Element:
                         f"at utility {offer['utility']:.2f}"
                     )
     return dashboard
+
+
+def _outlook(forecasts: pd.DataFrame) -> str:
+    latest = forecasts[forecasts["time_min"] == forecasts["time_min"].max()]
+    worst = latest.nsmallest(_WORST_FIXES, ["chance", "chance_in_30_min"])
+    return "Lowest chances forecast, now → in 30 min: " + " · ".join(
+        f"{one.fix} {one.chance:.0%} → {one.chance_in_30_min:.0%}" for one in worst.itertuples()
+    )
 
 
 def _picture(figure: Figure, top: float) -> None:

@@ -27,6 +27,7 @@ from ...environment.settings import AirspaceSettings, RunwaySettings
 from .batch_settings import BatchSettings
 from .file_settings import ScheduleSettings, Sources, TimelineSettings
 from .formats import LATEST, with_format_defaults
+from .notebook import as_html
 
 WEATHER_SECTIONS = ("bernoulli", "storm", "timeline", "adversarial")
 
@@ -108,6 +109,9 @@ class Scenario(BatchSettings):
     """The file's name, for messages."""
     _overridden: tuple[str, ...] = ()
     """The dotted keys that were set from outside the file, which a batch must not quietly undo."""
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     @field_validator("format")
     @classmethod
