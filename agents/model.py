@@ -16,9 +16,10 @@ from .atc.agent import AtcAgent
 from .board import Board, Public
 from .dispatcher.agent import DispatcherAgent, review_all
 from .dispatcher.built_in import PassiveDispatcher
-from .flight.agent import FlightAgent, Surroundings
+from .flight.agent import FlightAgent
 from .flight.crew import Crews
 from .flight.population import Population
+from .flight.surroundings import Surroundings
 from .messages import Post
 from .offers import Solver
 from .setup import Setup
@@ -133,7 +134,7 @@ class Simulation(Model):  # type: ignore[misc]
         deciding = {name: one for name, one in self.dispatchers.items() if "release" in one.minds}
         for flight in flights if deciding else ():
             if dispatcher := deciding.get(flight.row.airline):
-                yield flight.push_min, partial(dispatcher.consider_push_back, flight)
+                yield flight.row.push_min, partial(dispatcher.consider_push_back, flight)
         yield from zip(dues_min, [one.arrive for one in flights], strict=True)
         calendar = self.setup.calendar
         for airport in self.setup.airspace.airports.values():

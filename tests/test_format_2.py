@@ -187,3 +187,15 @@ def test_a_format_is_a_set_of_defaults():
     )
     first = ps.load_scenario(second, {"format": 1})
     assert (first.costs.deviation, first.atc.opens, first.atc.recovery_min) == (0, "fix", 4)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "says"),
+    [
+        ({"atc__control": "belief", "atc__reopen_after_min": 10}, "no effect under belief"),
+        ({"weather__model": "adversarial", "weather__forecast__skill": 1}, "reacts to the queues"),
+    ],
+)
+def test_a_setting_that_nothing_reads_is_named(overrides, says):
+    with pytest.warns(ps.InputWarning, match=says):
+        fly_2(STREAM, **overrides)

@@ -77,7 +77,7 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
         """Decide on a flight whose scheduled time has come."""
         if not self._says("release", self.views[flight.name]) and flight.status == "waiting":
             flight.hold()
-            self.held[flight.name] = flight.push_min
+            self.held[flight.name] = flight.row.push_min
 
     def holding(self) -> list[ScheduledFlight]:
         return [self._agents[one].row for one in self.held if self._agents[one].stage == "held"]
@@ -158,8 +158,8 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
 
     def _queued(self, name: object, order: object) -> Departure:
         flight = self._own(name, "review")
-        if flight.departure and flight.departure.queued:
-            return flight.departure
+        if (departure := flight.journey.departure) and departure.queued:
+            return departure
         raise self._nonsense("review", f"gave {order}, but {name} is {flight.stage}, not queued.")
 
     def _nonsense(self, method: str, problem: str) -> InputError:

@@ -45,7 +45,7 @@ class OwnFlight:
     @property
     def runway(self) -> str | None:
         """The runway at which it is queued, if it is."""
-        departure = self._agent.departure
+        departure = self._agent.journey.departure
         return departure.runway.name if departure and departure.queued else None
 
     @property
@@ -56,7 +56,9 @@ class OwnFlight:
     @property
     def tarmac_left_min(self) -> float:
         """How much longer it may stay away from its gate, once it has pushed back."""
-        return self._agent.push_min + self.row.tarmac_limit_min - self._public.world.clock.now
+        return (
+            self._agent.journey.push_min + self.row.tarmac_limit_min - self._public.world.clock.now
+        )
 
 
 class Desk(Board):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
+from ...agents.atc.belief import BeliefControl
 from ...agents.setup import Setup
 from ...environment.airport import Airport, RunwaySpec
 from ...environment.section import Section
@@ -24,6 +25,13 @@ def idle_settings(scenario: Scenario, setup: Setup) -> Iterator[str]:
     if not scenario.weather.timeline.file and scenario.weather.model == "timeline":
         for key in _changed(scenario.weather.timeline, "station", "date_order", "thunder_blocks"):
             yield f"weather.timeline.{key}: has no effect without weather.timeline.file."
+    if isinstance(setup.minds.control, BeliefControl):
+        for key in ("reopen_after_min", "after_failure_min", "abort_on_bad_report"):
+            if key in scenario.atc.model_fields_set:
+                yield f"atc.{key}: has no effect under belief, which weighs each case for itself."
+    forecast = scenario.weather.forecast
+    if forecast.model_fields_set and forecast.skill is not None and setup.climate is None:
+        yield "weather.forecast.skill: has no effect, as this weather reacts to the queues."
 
 
 def _changed(section: Section, *keys: str) -> list[str]:
