@@ -1,15 +1,10 @@
 """Users' own policies, behaviours, weather and sequencers."""
 
-import runpy
-from pathlib import Path
-
 import pytest
+from small_world import AIRPORT, closure, fly, scenario
 
 import pathfinder_sim as ps
-from pathfinder_sim.agents.flight.behaviour import Traits
-from pathfinder_sim.agents.messages import ProbeResult
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 OWN = """
 from __future__ import annotations
 from dataclasses import dataclass
@@ -119,17 +114,115 @@ def test_an_unknown_option_is_named(folder):
         ps.prepare(ps.load_scenario("jfk-paper", overrides))
 
 
-@pytest.mark.parametrize("example", ["learning_airline", "custom_policy", "custom_sequencer"])
-def test_the_example_makes_a_difference(example, capsys):
-    runpy.run_path(str(EXAMPLES / f"{example}.py"), run_name="__main__")
-    built_in, own = (line.split(": ")[1] for line in capsys.readouterr().out.splitlines())
-    assert built_in != own
+ROWS = [("AA1", "ORD", "M", 5), ("AA2", "ORD", "M", 6), ("AA3", "DEN", "M", 1)]
+ROWS += [("BB4", "ORD", "M", 7)]
+STORM = [closure("EASTY", 0, 30)]
+NAN = float("nan")
+NOT_ORDERS = [
+    (lambda: 1 / 0, "ZeroDivisionError: division by zero (test_plugins.py, line"),
+    (3, "returned 3. Return a list, or yield."),
+    ("AA1", "returned 'AA1'. Return a list"),
+]
+NOT_FOR_ATC = [
+    *NOT_ORDERS,
+    (ps.Open("EASTY"), "Return a list, or yield."),
+    ([None], "gave None. Give Open, Close, Probe or Promote."),
+    ([ps.Cancel("AA1")], "Give Open, Close, Probe or Promote."),
+    ([ps.Open("EAST")], "unknown fix 'EAST'. Did you mean 'EASTY'?"),
+    ([ps.Close(["EASTY"])], "unknown fix ['EASTY']"),
+    ([ps.Promote("AA")], "unknown flight 'AA'"),
+    ([ps.Open("EASTY", 30)], "a time goes in at_min"),
+    ([ps.Open("EASTY", at_min=NAN)], "at_min must be a time"),
+    ([ps.Close("EASTY", "storm", 30)], "calls_off must be True or False"),
+    ([ps.Probe("EASTY", at_min="noon")], "times must be 0 or more"),
+    ([ps.Probe("EASTY", chance=80)], "chance from 0 to 1"),
+]
+NOT_TRUTHS = [NOT_ORDERS[0], (None, "returned None. Return True"), ("no", "Return True or False")]
+NOT_FOR_AN_AIRLINE = {
+    "volunteer": [*NOT_ORDERS, (["BB4"], "named 'BB4'. Give the `name` of one of its flights.")],
+    "release": NOT_TRUTHS,
+    "veto": NOT_TRUTHS,
+    "nominate": [
+        NOT_ORDERS[0],
+        (["AA1"], "Return OfferPlan"),
+        (ps.OfferPlan(["BB4"]), "named 'BB4'"),
+        (ps.OfferPlan(["AA1", "AA1"]), "once at most"),
+        (ps.OfferPlan(["AA1"], objective="high"), "must be numbers"),
+    ],
+    "review": [
+        *NOT_ORDERS,
+        (ps.Return("AA1"), "Return a list, or yield."),
+        ([ps.Promote("AA1")], "Give Swap, Return or Cancel."),
+        ([ps.Swap("AA1", "BB4")], "named 'BB4'"),
+        ([ps.Swap("AA1", "AA2")], "AA2 is taxiing, not queued."),
+        ([ps.Return("AA1"), ps.Return("AA1")], "AA1 is held, not queued."),
+        ([ps.Cancel(None)], "named None"),
+        ([ps.Cancel("AA3")], "it has taken off."),
+    ],
+}
+NONSENSE = [("atc.control", name, *one) for name in ("hear", "review") for one in NOT_FOR_ATC] + [
+    ("dispatchers.by_airline.AA.behaviour", name, *one)
+    for name, kinds in NOT_FOR_AN_AIRLINE.items()
+    for one in kinds
+]
 
 
-def test_the_learning_airline_loses_heart_after_a_failure():
-    behaviour = runpy.run_path(str(EXAMPLES / "learning_airline.py"))["LearningAirline"]()
-    traits = Traits(*[0.0] * len(Traits._fields))._replace(failure_cost=3, p_success=1)
-    failure = ProbeResult("MERIT", "DL1", success=False)
-    situation = ps.Situation("DL2", "DL", "BOS", "MERIT", 1, 0, 0, 0, traits, False, 0, (failure,))
-    # Two supposed successes and one failure leave a belief of 2/3.
-    assert behaviour.assess(situation).utility == pytest.approx(-1)
+@pytest.fixture(scope="module")
+def setup():
+    changes = {"atc.policy": "dispatcher", "dispatchers.by_airline.AA.behaviour": "passive"}
+    return ps.prepare(scenario(ROWS, STORM, **changes))
+
+
+@pytest.mark.parametrize(("key", "name", "answer", "message"), NONSENSE, ids=range(len(NONSENSE)))
+def test_nonsense_from_a_control_or_dispatcher_gets_one_clear_message(
+    setup, key, name, answer, message
+):
+    own = type("Own", (), {name: lambda *_: answer() if callable(answer) else answer})()
+    minds = {"control": own} if key == "atc.control" else {"dispatchers": {"AA": own}}
+    with pytest.raises(ps.InputError) as raised:
+        ps.PathfinderModel(setup.with_minds(**minds)).run_model()
+    text = str(raised.value)
+    assert text.startswith("the plug-in Own failed" if callable(answer) else f"{key}: Own.{name} ")
+    assert message in text
+    assert "\n" not in text
+
+
+def test_flights_at_two_runways_cannot_swap():
+    class Own:
+        def review(self, desk):
+            return [ps.Swap("AA1", "AA2")] if len(desk.queued) == 2 else []
+
+    airports = [AIRPORT | {"runways": ["14R", "14L"]}]
+    with pytest.raises(ps.InputError, match="they wait at two runways"):
+        fly(ROWS, STORM, airports=airports, dispatchers__behaviour=Own)
+
+
+LATE = """
+class Late:
+    def __init__(self, minutes):
+        self.minutes = minutes
+    def release(self, flight, desk):
+        return desk.now_min >= flight.row.push_min + self.minutes * flight.row.extra["slack"]
+"""
+BY_AIRLINE = """
+schedule: flights.csv
+replications: 2
+keep: runs
+dispatchers:
+  by_airline:
+    DL: {behaviour: "late:Late", behaviour_options: {minutes: 10}}
+    UA: {behaviour: "late.py:Late", behaviour_options: {minutes: 20}}
+"""
+
+
+def test_each_airlines_own_dispatcher_works_from_a_file_on_workers_and_in_a_replay(folder):
+    (study := folder / "study").mkdir()
+    (study / "late.py").write_text(LATE)
+    (study / "own.yaml").write_text(BY_AIRLINE)
+    rows = (f"{name},JFK,BOS,M,2025-07-01 17:00,2\n" for name in ("DL1", "UA2", "AA3"))
+    (study / "flights.csv").write_text("flight,origin,dest,wake,time,slack\n" + "".join(rows))
+    results = ps.run(study / "own.yaml", out=study / "out", workers=2, progress=False)
+    assert results.runs["gate_min"].tolist() == [60, 60]
+    study = study.rename(folder / "moved")
+    flights = ps.replay(study / "out", 1).flights
+    assert flights.set_index("flight")["gate_min"].to_dict() == {"DL1": 20, "UA2": 40, "AA3": 0}

@@ -58,6 +58,8 @@ def fault_in_order(order: object, fixes: Collection[str], flights: Collection[st
         return f"named the unknown {kind} {name!r:.80}. {suggest(str(name), known)}"
     if isinstance(order, Open | Close) and not isinstance(order.cause, str):
         return f"gave {order!r:.80}. Its cause must be text; a time goes in at_min."
+    if isinstance(order, Close) and order.calls_off not in (True, False):
+        return f"gave {order!r:.80}. Its calls_off must be True or False; a Close is never planned."
     if isinstance(order, Open) and not (order.at_min is None or _within(order.at_min, math.inf)):
         return f"gave {order!r:.80}. Its at_min must be a time, 0 or more."
     if isinstance(order, Probe) and not (

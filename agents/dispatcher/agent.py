@@ -21,8 +21,6 @@ from .behaviour import METHODS, Cancel, Return, Swap
 from .desk import Desk, OwnFlight, Shortlist
 from .settings import DispatcherSettings
 
-_KEY = "dispatchers.behaviour"
-
 
 class DispatcherAgent(Agent):  # type: ignore[misc]
     """Each question goes to the first of `behaviours` that has a method for it."""
@@ -57,6 +55,8 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
         self._post = public.world.post
         self._atc = atc
         self._vetoes: set[Veto] = set()
+        own = f".by_airline.{airline}" if airline in settings.by_airline else ""
+        self._key = f"dispatchers{own}.behaviour"
 
     def open(self, fleet: Iterable[tuple[FlightAgent, float]]) -> None:
         """Take charge of the flights, each with its lot, and list the volunteers."""
@@ -64,7 +64,7 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
             self._agents[agent.name] = agent
             self.views[agent.name] = OwnFlight(agent, self._public, lot)
         self._desk.flights = tuple(self.views.values())
-        listed = answers(_KEY, self.minds["volunteer"], "volunteer", self._desk)
+        listed = answers(self._key, self.minds["volunteer"], "volunteer", self._desk)
         for name in listed:
             self._own(name, "volunteer")
         self._post.tell(self, self._atc, Volunteers(frozenset(listed)))
@@ -95,7 +95,7 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
         mind, delay_min = self.minds["nominate"], self.nomination_min
         plan: OfferPlan = guarded(mind, mind.nominate, shortlist, self._desk)
         if problem := fault_in(plan, [one.name for one in shortlist.flights]):
-            raise nonsense(_KEY, mind, "nominate", problem)
+            raise nonsense(self._key, mind, "nominate", problem)
         self._post.record(
             self, self._atc, Nomination(shortlist.fix, tuple(plan.flights)), delay_min
         )
@@ -110,8 +110,10 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
     def review(self, queued: Sequence[str]) -> None:
         """Carry out the behaviour's orders, and ask it again about the flights that are held."""
         if mind := self.minds.get("review"):
-            self._desk.queued = [self.views[name] for name in queued]
-            for order in answers(_KEY, mind, "review", self._desk):
+            self._desk._queued = [self.views[name] for name in queued]
+            orders = answers(self._key, mind, "review", self._desk)
+            self._desk._queued = None
+            for order in orders:
                 self._carry_out(order)
         if self.held:
             self._reconsider_holds()
@@ -129,7 +131,9 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
     def _carry_out(self, order: object) -> None:
         match order:
             case Cancel():
-                self._own(order.flight, "review").cancel("dispatcher")
+                if (flight := self._own(order.flight, "review")).stage == "departed":
+                    raise self._nonsense("review", f"gave {order}, but it has taken off.")
+                flight.cancel("dispatcher")
             case Return():
                 self._queued(order.flight, order)
                 self._agents[order.flight].hold()
@@ -163,7 +167,7 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
         raise self._nonsense("review", f"gave {order}, but {name} is {flight.stage}, not queued.")
 
     def _nonsense(self, method: str, problem: str) -> InputError:
-        return nonsense(_KEY, self.minds[method], method, problem)
+        return nonsense(self._key, self.minds[method], method, problem)
 
 
 def review_all(dispatchers: Mapping[str, DispatcherAgent], terminal: Terminal) -> None:

@@ -69,10 +69,18 @@ class Desk(Board):
         """The scenario's `dispatchers` section."""
         self.flights: tuple[OwnFlight, ...] = ()
         """All the airline's flights, in order of schedule."""
-        self.queued: Sequence[OwnFlight] = ()
-        """Those in a queue at the latest review, runway by runway, each from its front."""
         self.probes: tuple[ProbeResult, ...] = ()
         """The results of the airline's probes so far, oldest first."""
+        self._queued: list[OwnFlight] | None = None
+        """Given for a review, where one pass over the queues serves all the airlines."""
+
+    @property
+    def queued(self) -> Sequence[OwnFlight]:
+        """Its flights that are now in a queue, runway by runway, each from its front."""
+        if self._queued is not None:
+            return self._queued
+        own = {one.name: one for one in self.flights}
+        return [own[one.flight.name] for one in self._terminal.queued() if one.flight.name in own]
 
 
 @dataclass(frozen=True)
