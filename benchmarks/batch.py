@@ -17,7 +17,6 @@ import warnings
 import mesa
 
 import pathfinder_sim as ps
-from pathfinder_sim.scenarios.batch.outcome import outcome_of
 
 PROGRAM = [sys.executable, "-c", "from pathfinder_sim.cli.main import main; main()"]
 
@@ -47,19 +46,15 @@ def setup():
 
 
 def final_totals(model):
-    return None if model.running else outcome_of(model).totals
+    return None if model.running else model.totals
 
 
 class Stepped(ps.PathfinderModel):
-    """The same model with the collector that `mesa.batch_run` needs. It totals only at the end."""
+    """The same model with a collector that totals only at the end."""
 
     def __init__(self, replication, **_):
         super().__init__(setup(), 0, replication)
         self.datacollector = mesa.DataCollector({"totals": final_totals})
-
-    def step(self):
-        super().step()
-        self.datacollector.collect(self)
 
 
 class InOneStep(Stepped):
@@ -67,7 +62,6 @@ class InOneStep(Stepped):
 
     def step(self):
         self.run_model()
-        self.datacollector.collect(self)
 
 
 def with_mesa(model, runs, workers):

@@ -1,6 +1,7 @@
 """The model as a Mesa user meets it: made from a scenario, stepped, collected and paused."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -12,10 +13,18 @@ from ..agents.atc.selection import Policy
 from ..agents.flight.behaviour import Behaviour
 from ..agents.model import Simulation
 from ..agents.setup import Setup
+from ..environment.records import FlightRecord
 from ..errors import InputError
 from ..optimizers.problem import Sequencer
 from .batch.outcome import Totals, totals_of
-from .mesa_versions import SCENARIOS, as_seed, batch_iteration, count_steps, set_time
+from .mesa_versions import (
+    SCENARIOS,
+    as_seed,
+    next_event_min,
+    set_time,
+    show_last_step,
+    take_over_steps,
+)
 from .results.results import Results, results_so_far
 from .setup.building import prepare
 from .spec.loading import ScenarioSource, load_scenario
@@ -45,15 +54,27 @@ class PathfinderModel(Simulation):
                 f"replication must be a whole number, 0 or more; it is {replication!r}."
             )
         self.seed = as_seed(seed, rng, setup.seed)
-        self.replication = int(replication) + batch_iteration()
+        self.replication = int(replication)
         self._agents_made = 0
         self._totals: Totals | None = None
+        self._records: dict[str, FlightRecord] = {}
+        self._recorded_min = 0.0
+        self._is_stepping = False
         super().__init__(setup, self.seed, self.replication)
-        count_steps(self)
+        take_over_steps(self, self._count_and_collect)
         self.datacollector = DataCollector(
             {name: partial(_measure, name) for name in Totals._fields}
         )
-        """It collects the measures of the `runs` table. Replace it before the first step."""
+
+    @property
+    def datacollector(self) -> DataCollector:
+        """It gets a row at the start and after each step. By default, the measures of `runs`."""
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: DataCollector) -> None:
+        collector.collect = _OnceAMoment(collector.collect)
+        self._collector = collector
 
     @property
     def totals(self) -> Totals:
@@ -76,22 +97,17 @@ class PathfinderModel(Simulation):
         return self.minds.sequencer
 
     def step(self) -> None:
-        """Advance by one period, and collect."""
-        if self.steps == 1:  # Mesa's batches count on a row for the start.
-            self.steps = 0
-            self.datacollector.collect(self)
-            self.steps = 1
+        """Advance by one period."""
         self._advance(self.clock.now + self.setup.period_min)
-        self.datacollector.collect(self)
 
     def run_model(self) -> None:
-        """Step to the end."""
-        while self.running:
-            self.step()
+        """Step to the end. A subclass's `step` may call it, to make the whole run one step."""
+        self.run_until(math.inf)
 
     def run_until(self, end_time: float) -> None:
         """Step to a time in minutes. What is left of a period is run without a step."""
-        while self.running and self.clock.now + self.setup.period_min <= end_time:
+        period_min = self.setup.period_min
+        while self.running and not self._is_stepping and self.clock.now + period_min <= end_time:
             self.step()
         if self.running and end_time > self.clock.now:
             self._advance(end_time)
@@ -107,21 +123,34 @@ class PathfinderModel(Simulation):
         """
         atc, reviews = self.atc, self.atc.reviews
         atc.start_reviews()
-        self.running, self._totals = False, None  # It stays stopped if the run raises.
-        if not self.clock.advance_while(lambda: atc.reviews == reviews, self.end_min):
-            self._advance(self.end_min)
-            return None
-        self.running = True
-        set_time(self, self.clock.now)
-        return atc.tower
+        self._advance(self.end_min, lambda: atc.reviews == reviews)
+        return atc.tower if self.running else None
 
-    def give(self, orders: Iterable[Order]) -> None:
+    def give(self, orders: Order | Iterable[Order] | None) -> None:
         """Have ATC carry out orders now, as if its control had given them."""
-        self.atc.obey([orders] if isinstance(orders, Order) else orders, "give: the caller")
+        if isinstance(orders, Order | str) or not isinstance(orders, Iterable):
+            orders = [] if orders is None else [orders]
+        self.atc.obey(orders, "give: the caller")
 
     def results(self) -> Results:
         """Return the tables of the run so far."""
         return results_so_far(self, self.seed, self.replication)
+
+    def flight_records(self) -> list[FlightRecord]:
+        """Return the rows of the `flights` table as things stand.
+
+        The collector asks at every step, so only those of the flights under way are made afresh.
+        """
+        records, now_min = self._records, self.clock.now
+        for name, flight in self.flights.items():
+            if (last := records.get(name)) is None or not (
+                last.cancelled_by
+                or (last.cross_min is not None and last.cross_min < self._recorded_min)
+                or (now_min < flight.row.push_min and flight.stage == "scheduled")
+            ):
+                records[name] = flight.record()
+        self._recorded_min = now_min
+        return list(records.values())
 
     def register_agent(self, agent: Agent) -> None:
         """Number the agents here, so that Mesa 3.3 need not keep the model alive to do so."""
@@ -129,11 +158,43 @@ class PathfinderModel(Simulation):
         agent.unique_id = self._agents_made = self._agents_made + 1
         self.release()
 
-    def _advance(self, until_min: float) -> None:
-        self.running, self._totals = False, None  # It stays stopped if the run raises.
-        self.clock.advance(min(until_min, self.end_min))
-        self.running = until_min < self.end_min
-        set_time(self, self.clock.now)
+    def _count_and_collect(self, step: Callable[[], None]) -> None:
+        if not self.steps:
+            self.datacollector.collect(self)
+        self.steps += 1
+        self._is_stepping = True
+        try:
+            step()
+        finally:
+            self._is_stepping = False
+        self.datacollector.collect(self)
+        if not self.running:
+            show_last_step(self)
+
+    def _advance(self, until_min: float, go_on: Callable[[], bool] | None = None) -> None:
+        """Run until a time, or while `go_on`. Events scheduled with Mesa fire on the way."""
+        until_min, paused, arrived = min(until_min, self.end_min), False, False
+        while not (paused or arrived):
+            self.running, self._totals = False, None  # It stays stopped if the run raises.
+            stop_min = min(until_min, next_event_min(self))
+            if not (paused := go_on is not None and self.clock.advance_while(go_on, stop_min)):
+                self.clock.advance(stop_min)
+            self.running = paused or stop_min < self.end_min
+            set_time(self, self.clock.now)
+            arrived = stop_min == until_min or not self.running
+
+
+class _OnceAMoment:
+    """A collector's `collect`. Mesa's users call it themselves, which must not double its rows."""
+
+    def __init__(self, collect: Callable[[PathfinderModel], None]) -> None:
+        self._collect = collect
+        self._latest_min: float | None = None
+
+    def __call__(self, model: PathfinderModel) -> None:
+        if model.time != self._latest_min:
+            self._latest_min = model.time
+            self._collect(model)
 
 
 def _measure(name: str, model: PathfinderModel) -> object:
