@@ -91,3 +91,4 @@ from .scenarios.spec.loading import load_scenario as load_scenario
 from .scenarios.spec.schema import Scenario as Scenario
 
 __version__: str
+from .analysis.learning import make_env as make_env
