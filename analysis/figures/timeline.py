@@ -72,7 +72,7 @@ def plot_forecast(results: Results) -> Figure:
     figure, (axes,) = new_figure(size=(10, max(0.2 * max(rows.values()), 0.6) + 1.3), grid=False)
     start_min, end_min = _window(episode)
     chances = results.forecasts.pivot(index="fix", columns="time_min", values="chance")
-    span = episode.days([0, chances.columns[-1] + ISSUE_MIN])
+    span = episode.days([0, float(chances.columns[-1]) + ISSUE_MIN])
     # Two lines of pixels to a row, as the gaps between gates are half a row.
     pixels = np.full((round(2 * max(rows.values())) + 2, chances.shape[1]), np.nan)
     for fix, row in rows.items():
@@ -98,7 +98,7 @@ def plot_queues(results: Results, run: int | None = None) -> Figure:
     for axes, airport in zip(panels, episode.airports, strict=True):
         _queue(axes, episode, airport, literal(airport))
     figure.supylabel("Flights waiting", fontsize=10)
-    keys = {line.get_label(): line for axes in panels for line in axes.lines}
+    keys = {str(line.get_label()): line for axes in panels for line in axes.lines}
     if len(keys) > 1:
         figure.legend(
             keys.values(), keys, loc="outside upper center", ncols=3, frameon=False, fontsize=8.5
