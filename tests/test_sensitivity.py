@@ -29,12 +29,13 @@ def screen(source, **options):
 
 
 def test_effects_by_hand_and_a_planted_irrelevant_key_comes_last():
-    found = screen(small(), keys=dict.fromkeys(KEYS) | {"atc.reopen_after_min": (10, 60)})
+    keys = dict.fromkeys(KEYS) | {"atc.reopen_after_min": (10, 60)}
+    found = screen(small(), keys=keys, trajectories=6)  # Six like signs are the fewest that tell.
     assert found.table["key"].tolist() == KEYS[::-1]
     assert found.table["effect"].tolist() == pytest.approx([-50, 4, 0])
     assert found.table["verdict"].tolist() == ["clear", "clear", "none"]
     runs = found.results.runs
-    assert (len(runs), runs["seed"].nunique()) == (2 * 3 * 4, 3)
+    assert (len(runs), runs["seed"].nunique()) == (2 * 6 * 4, 6)
     expected = 1 + runs["atc.accept_min"].mean() - runs["atc.reopen_after_min"].mean()
     assert found.difference[0] == pytest.approx(expected)
 
@@ -61,7 +62,7 @@ def test_among_many_keys_noise_is_seldom_called_clear():
     """One screen in twenty may have a false alarm: 2 of these 40, and over 5 only by 1.4%."""
     draws = np.random.default_rng(0)
     tables = [
-        ranking(pd.DataFrame(draws.normal(size=(10, 30))).rename(columns=str)) for _ in range(40)
+        ranking(pd.DataFrame(draws.normal(size=(12, 10))).rename(columns=str)) for _ in range(40)
     ]
     assert sum((table["verdict"] == "clear").any() for table in tables) <= 5
 
@@ -89,6 +90,21 @@ def test_only_the_assumptions_that_bear_on_the_scenario_are_screened():
     }  # fmt: skip
 
 
+@pytest.mark.parametrize(
+    ("changes", "nominates", "reopens"),
+    [
+        ({"atc.control": "belief"}, False, False),
+        ({"atc.policy": "dispatcher"}, True, True),
+        ({"atc.policy": "mine:Policy", "atc.control": "mine:Control"}, True, True),
+    ],
+)
+def test_a_key_is_left_out_only_if_no_variant_can_read_it(changes, nominates, reopens):
+    variants = {"wait": {"atc.control": "belief", "atc.policy": "wait"}, "other": changes}
+    ranges = assumed_ranges(ps.load_scenario({"schedule": "flights.csv", "variants": variants}))
+    assert ("dispatchers.nomination_min" in ranges) == nominates
+    assert ("atc.reopen_after_min" in ranges) == reopens
+
+
 def test_the_command_writes_the_ranking_and_resumes(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "one.csv").write_text("flight,destination,time,wake\nAA1,ORD,12:00,M\n")
@@ -110,7 +126,7 @@ def test_the_command_writes_the_ranking_and_resumes(cli, tmp_path, monkeypatch):
     assert code == 0
     assert "Cost ($), slow less $_$" in out
     assert "never moved it: atc.budget." in out
-    assert "atc.budget is not swept" in err
+    assert "sweep: is left out (atc.budget)" in err
     assert pd.read_csv("out/sensitivity.csv")["effect"].tolist() == pytest.approx([25 * 40, 0])
     assert (tmp_path / "out" / "sensitivity.png").read_bytes().startswith(b"\x89PNG")
     assert cli(*command.split()).out == out

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import Any
 
+from ...agents.atc.policies import POLICIES
+from ...agents.dispatcher.registry import DISPATCHERS
 from ...errors import InputError, InputWarning, suggest
 from ...scenarios.spec.loading import vary
 from ...scenarios.spec.overrides import as_data
@@ -13,6 +15,12 @@ from ...scenarios.spec.schema import WEATHER_SECTIONS, Scenario
 
 Range = tuple[float, float]
 Keys = Iterable[str] | Mapping[str, Range | None]
+
+_OF_RULES = ("atc.reopen_after_min", "atc.after_failure_min")
+_OF_NOMINATIONS = (
+    "dispatchers.risk_weight", "dispatchers.own_overtake_cost", "dispatchers.crew_value_min",
+    "dispatchers.tarmac_value_min", "dispatchers.nomination_min",
+)  # fmt: skip
 
 
 def assumed_ranges(scenario: Scenario) -> dict[str, Range]:
@@ -69,6 +77,13 @@ def _is_within(name: str, keys: Iterable[str]) -> bool:
 
 
 def _is_in_use(name: str, world: Mapping[str, Any]) -> bool:
+    """A user's own plug-in may read any key, so only built-in ones rule a key out."""
+    if name in _OF_RULES:
+        return bool(world["atc"]["control"] != "belief")
+    if name in _OF_NOMINATIONS:
+        dispatchers = world["dispatchers"]
+        is_own = dispatchers["by_airline"] or dispatchers["behaviour"] not in [*DISPATCHERS]
+        return bool(is_own) or world["atc"]["policy"] not in [*POLICIES.keys() - {"dispatcher"}]
     section, model, *_ = *name.split("."), ""
     is_of_a_model = section == "weather" and model in WEATHER_SECTIONS
     return not is_of_a_model or world["weather"]["model"] == model

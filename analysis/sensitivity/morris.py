@@ -5,7 +5,7 @@ one at a time and in a random order. The change at a step is one elementary effe
 
 Any change to a simulation reshuffles its later events, so a key that matters to nothing can still
 have a large μ*, the usual mean of absolute effects. Such noise has no sign. The keys are therefore
-judged by their mean signed effect, over trajectories that have independent seeds.
+judged by their signed effects, over trajectories that have independent seeds.
 """
 
 from collections.abc import Mapping
@@ -50,13 +50,13 @@ def ranking(effects: pd.DataFrame) -> pd.DataFrame:
     """Return key, verdict, effect, low, high, mu_star and sigma, with the clear effects first."""
     from scipy import stats  # Slow to import.
 
-    count = len(effects)
     table = mean_intervals(effects.assign(all=0), ["all"], list(effects.columns))
     table = table.rename(columns={"measure": "key", "mean": "effect"})
     table["mu_star"], table["sigma"] = effects.abs().mean().to_numpy(), effects.std().to_numpy()
     moved = table[table["mu_star"] > 0]
-    chance = 2 * stats.t.sf(moved["effect"].abs() * count**0.5 / moved["sigma"], count - 1)
-    # Of forty keys that do nothing, two would have intervals that leave out zero.
+    # By ranks, as effects differ a hundredfold between the mildest days and the worst.
+    chance = [stats.wilcoxon(effects[key]).pvalue for key in moved["key"]]
+    # Of forty keys that do nothing, two would pass a test of their own.
     is_clear = stats.false_discovery_control(chance) <= _FALSE_DISCOVERIES
     table["verdict"] = "none"
     table.loc[moved.index, "verdict"] = np.where(is_clear, "clear", "unresolved")

@@ -82,7 +82,7 @@ def _pair(scenario: Scenario, variant: str | None, baseline: str | None) -> Scen
         hint = suggest(variant or "", others)
         raise InputError(f"--variant: name another variant to set against '{baseline}'. {hint}")
     if swept := scenario.sweep.swept:
-        message = f"sweep: the screen takes its place, so {', '.join(swept)} is not swept."
+        message = f"sweep: is left out ({', '.join(swept)}), as the screen takes its place."
         warnings.warn(message, InputWarning, 1)
     bare = load_scenario(scenario, {"variants": None, "sweep": None, "baseline": None})
     both = {name: variants[name] for name in (baseline, variant)}
