@@ -199,3 +199,17 @@ def test_a_format_is_a_set_of_defaults():
 def test_a_setting_that_nothing_reads_is_named(overrides, says):
     with pytest.warns(ps.InputWarning, match=says):
         fly_2(STREAM, **overrides)
+
+
+@pytest.mark.parametrize(("deviation", "takeoff_min"), [(0, 10), (10**5, 60)])
+def test_belief_flies_into_a_storm_only_when_that_is_cheap(deviation, takeoff_min):
+    """A perfect forecast shows EASTY blocked for take-offs until 60. Waiting costs 20 a minute."""
+    results = fly_2(
+        STREAM[:1],
+        [closure("EASTY", 0, 70)],
+        atc={"control": "belief", "policy": "wait"},
+        airspace__deviation_min=1,
+        costs=COSTS | {"deviation": deviation},
+        weather__forecast__skill=1,
+    )
+    assert takeoffs(results) == {"AA1": takeoff_min}

@@ -29,11 +29,6 @@ class Backlog(NamedTuple):
     def queue_after(self, closed_min: Floats) -> Floats:
         return np.asarray(self.waiting + self.per_min * closed_min)
 
-    def passed_in(self, open_min: Floats) -> Floats:
-        """Return how many flights an open fix would pass, counting the next one to come."""
-        room = open_min / np.maximum(self.spacing_min, 1e-9)
-        return np.asarray(np.maximum(np.minimum(self.queue_after(open_min), room), 1))
-
     def drain_min(self, closed_min: Floats) -> Floats:
         """Return how long the queue lasts once the fix opens.
 

@@ -7,16 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PrivateAttr
 
-from .backlog import Backlog, Tally
+from .backlog import Tally
 from .control import Tower
 from .orders import Close, Open, Order, Probe
 from .prospects import Prospector, Prospects
 from .storm_filter import Floats, StormLore
 
 Flags = NDArray[np.bool_]
-
-_STORM_LEFT = 0.5
-"""A storm that is in the way is taken to be half over."""
 
 
 class BeliefControl(StormLore):
@@ -48,30 +45,27 @@ class BeliefControl(StormLore):
 class _Choice(NamedTuple):
     """By fix."""
 
-    worth_sending: Flags
-    """Whether a flight that goes now is expected to cost less than one that is kept."""
+    worth_using: Flags
     worth_probing: Flags
-    """Whether a probe beats opening, where sending is worth it, and otherwise beats waiting."""
     hold_min: Floats
-    """How long the waiting would last."""
+    """How long a flight that is kept would wait for good news."""
 
 
 class _Watch:
-    """The control's work over one run."""
+    """The control's work over one run.
+
+    Whether it may probe has no say in which fixes it uses. So the same ATC with and without
+    pathfinders differs in the probes alone, and a refused offer never keeps a good fix closed.
+    """
 
     def __init__(self, lore: StormLore, tower: Tower) -> None:
         self.chances: dict[str, float] = {}
-        self._lore = lore
         self._tower = tower
         self._prospector = Prospector(lore, tower)
         self._tally = Tally(tower)
-        overheads_min = tower.timing.offer_min + tower.timing.accept_min + tower.timing.result_min
-        self._probe_min = self._prospector.travel_min + overheads_min
+        self._storm_left_min = lore.mean_storm_min / 2
         # A report takes this long to show that a storm has gone, and then to prove no false clear.
-        self._report_min = lore.clearing_delay_min + lore.mean_false_min
-        self._news_min = np.minimum(
-            self._probe_min if tower.can_probe else np.inf, self._report_min
-        )
+        self._lag_min = lore.clearing_delay_min + lore.mean_false_min
 
     def review(self) -> Iterator[Order]:
         tower, prospects = self._tower, self._prospector.look()
@@ -82,56 +76,36 @@ class _Watch:
                 yield from self._orders(*about)
 
     def _weigh(self, prospects: Prospects, any_closed: bool) -> _Choice | None:
-        tower, risk = self._tower, 1 - prospects.until_next
-        per_min, deviation = tower.costs.taxi_per_min, tower.deviation_cost
-        hold_min = self._news_min + risk * (_STORM_LEFT * self._lore.mean_storm_min)
-        keeping = per_min * hold_min + (1 - prospects.best) * deviation
-        if not any_closed and (keeping >= risk * deviation).all():
+        """Compare the dollars of sending, keeping and probing. None means that all stays open."""
+        tower, per_min = self._tower, self._tower.costs.taxi_per_min
+        risk = 1 - prospects.until_next
+        sending = risk * tower.deviation_cost
+        hold_min = self._lag_min + risk * self._storm_left_min
+        keeping = per_min * hold_min + (1 - prospects.best) * tower.deviation_cost
+        if not any_closed and (sending <= keeping).all():
             return None  # A queue would only make keeping dearer.
         backlog = self._tally.count()
         keeping += per_min * backlog.drain_min(hold_min)
         keeping += tower.costs.cancellation * (backlog.left_min < hold_min)
 
-        sending = keeping >= risk * deviation
-        if not tower.can_probe:
-            return _Choice(sending, np.zeros_like(sending), hold_min)
-        over_waiting = self._over_waiting(risk, keeping, backlog.queue_after(hold_min))
-        over_opening = self._over_opening(risk, prospects.best, backlog)
-        return _Choice(sending, np.where(sending, over_opening, over_waiting) > 0, hold_min)
-
-    def _over_waiting(self, risk: Floats, keeping: Floats, queue: Floats) -> Floats:
-        """Return the dollars that a probe gains over waiting.
-
-        A failure rids the queue of one flight, at a price. A success spares everybody what is left
-        of the report's lag, which is half on average.
-        """
-        news = queue * (self._tower.costs.taxi_per_min * self._report_min / 2)
-        return risk * (keeping - self._tower.failed_probe_cost) + (1 - risk) * news
-
-    def _over_opening(self, risk: Floats, best: Floats, backlog: Backlog) -> Floats:
-        """Return the dollars that a probe gains over opening.
-
-        Opening puts a stream of flights at risk before any word comes back. A probe puts one, more
-        cheaply, and keeps the rest waiting. The risk that good news would leave counts for neither.
-        """
-        tower, excess = self._tower, risk - (1 - best)
-        spared = backlog.passed_in(self._probe_min) * tower.deviation_cost - tower.failed_probe_cost
-        others = np.maximum(backlog.queue_after(self._probe_min) - 1, 0)
-        delay = (1 - risk) * others * self._probe_min * tower.costs.taxi_per_min
-        return np.asarray((excess * spared - delay) * (backlog.waiting > 0))
+        # A failure rids the queue of one flight, at a price. A success spares everybody what is
+        # left of the report's lag, which is half on average.
+        if_blocked = keeping - tower.failed_probe_cost
+        if_passable = backlog.queue_after(hold_min) * per_min * self._lag_min / 2
+        probing = risk * if_blocked + (1 - risk) * if_passable
+        return _Choice(sending <= keeping, (probing > 0) & tower.can_probe, hold_min)
 
     def _orders(
-        self, fix: str, closed: bool, sending: bool, probing: bool, hold_min: float
+        self, fix: str, closed: bool, worth_using: bool, worth_probing: bool, hold_min: float
     ) -> Iterator[Order]:
-        """An open fix that is worth using is never closed for the sake of a probe."""
         tower = self._tower
-        if sending and not (closed and probing):
+        if worth_using:
             if closed:
                 yield Open(fix, "risk low enough")
             return
         if not closed:
             yield Close(fix, "risk too high")
-        if probing:
+        if worth_probing:
             yield Probe(fix, chance=self.chances[fix], unprobed_min=tower.now_min + hold_min)
         elif tower.seeks_pathfinder(fix):
             yield Close(fix, "not worth a probe", calls_off=tower.state(fix) != "pathfinding")

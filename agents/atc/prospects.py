@@ -29,13 +29,13 @@ class Prospector:
     """Follows one run."""
 
     def __init__(self, lore: StormLore, tower: Tower) -> None:
-        self.travel_min = np.array([tower.travel_min(fix) for fix in tower.fixes])
+        travel_min = np.array([tower.travel_min(fix) for fix in tower.fixes])
         self._lore = lore
         self._tower = tower
         self._filter = StormFilter(lore, tower.fixes, tower.gates)
-        self._ticks = np.rint(
-            (self.travel_min[:, np.newaxis] + LEADS_MIN[:_LEADS]) / TICK_MIN
-        ).astype(int)
+        self._ticks = np.rint((travel_min[:, np.newaxis] + LEADS_MIN[:_LEADS]) / TICK_MIN).astype(
+            int
+        )
         self._ahead: dict[tuple[Chain, int], Floats] = {}
         self._best: dict[Chain, Floats] = {}
 
