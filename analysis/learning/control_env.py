@@ -1,8 +1,9 @@
 """The environment: at each of ATC's reviews, a learner says what each fix should be."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import fsum
-from typing import Any
+from typing import Any, cast
 
 import gymnasium
 import numpy as np
@@ -35,8 +36,9 @@ class ControlEnv(gymnasium.Env[Observation, Any]):
         self.fixes = tuple(setup.airspace.gate_of)
         self.action_space = MultiDiscrete([3] * len(self.fixes))
         sizes = dict.fromkeys(BY_FIX, len(self.fixes)) | {"progress": 1}
-        self.observation_space = Dict({name: Box(0, 1, (size,)) for name, size in sizes.items()})
-        self.spec = EnvSpec("Pathfinder-v0", lambda: ControlEnv(setup))
+        boxes = Dict({name: Box(0, 1, (size,)) for name, size in sizes.items()})
+        self.observation_space = cast("gymnasium.Space[Observation]", boxes)
+        self.spec = EnvSpec("Pathfinder-v0", partial(ControlEnv, setup))
         self._setup = setup
         self._next_run: tuple[int, int] | None = None
         self._tower: Tower | None = None
