@@ -7,7 +7,7 @@ LOWEST := .venv-lowest
 QUICK := packaging or interface or by_hand or sequencers or scenario_files or schedule_files \
 	or observations or traceback or dask
 
-.PHONY: demo test lint pytest lowest
+.PHONY: demo test lint pytest docs lowest
 
 demo: $(VENV)/.core
 	$(BIN)/pathfinder-sim run n90-storm-day
@@ -23,6 +23,10 @@ lint: $(VENV)/.dev
 
 pytest: $(VENV)/.dev
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# The manual, in build/docs. It runs the tutorial, and any warning fails it.
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
 
 # The main job and the quick tests, on the lowest versions that setup.cfg allows.
 lowest: $(LOWEST)/.pinned
@@ -44,4 +48,8 @@ $(VENV)/.core: setup.cfg | $(BIN)/python
 
 $(VENV)/.dev: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[dev,dask,scip,sensitivity,view]"
+	touch $@ $(VENV)/.core
+
+$(VENV)/.docs: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[docs]"
 	touch $@ $(VENV)/.core

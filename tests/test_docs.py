@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -9,15 +10,25 @@ from pathlib import Path
 
 import pytest
 
-from pathfinder_sim.scenarios.spec.checking import schema_keys
-from pathfinder_sim.scenarios.spec.schema import Scenario
+import pathfinder_sim as ps
+from pathfinder_sim.cli.main import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+MANUAL = sorted(DOCS.rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
+REFERENCE = runpy.run_path(str(DOCS / "reference.py"))
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    """Return each block's language and code. A notebook's cell counts as a block."""
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"^```(?:\{code-cell\} )?(\w+)\n(.*?)^```", text, re.M | re.S)
+
+
+def links(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    return {(page.parent / target).resolve() for target in targets}
 
 
 def run_bash(code, cli):
@@ -48,17 +59,32 @@ def test_the_page_runs(page, cli, tmp_path, monkeypatch):
             run_bash(code, cli)
 
 
-def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    linked = set()
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
-            if page.name == "README.md":
-                linked.add(ROOT / target)
-    assert linked >= set(PAGES[1:])
+def test_links_lead_somewhere():
+    assert [(page.name, to) for page in PAGES for to in links(page) if not to.exists()] == []
 
 
-def test_every_scenario_key_is_documented():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = {key[-1] for key in schema_keys(Scenario)}
-    assert {name for name in names if not re.search(rf"[`.{{ ]{name}[`:]", manual)} == set()
+def test_the_index_lists_every_page():
+    """The site's toctrees are made from these links."""
+    index = DOCS / "index.md"
+    assert {page.resolve() for page in MANUAL if page != index} - links(index) == set()
+
+
+def test_every_example_has_a_guide_that_includes_it():
+    guides = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("how-to/*.md"))
+    included = set(re.findall(r"\{literalinclude\} \.\./\.\./examples/(\S+)", guides))
+    assert included == {example.name for example in ROOT.glob("examples/*.py")}
+
+
+def test_the_page_of_keys_is_fresh():
+    written = (DOCS / "keys.md").read_text(encoding="utf-8")
+    assert written == REFERENCE["keys"](), "The schema has changed. Run python docs/reference.py"
+
+
+def test_the_reference_shows_what_the_code_declares():
+    keys, commands, api = (REFERENCE[page]() for page in ("keys", "commands", "api"))
+    assert "| `costs.deviation` | `30000` (format 1: `0`) | Dollars for an unplanned" in keys
+    assert "| Assumed, 5000 to 100000. We found no public figure. |" in keys
+    assert "| `atc.opens` | `fix` | `gate` |" in keys
+    assert tuple(re.findall(r"^## `(.+)`", commands, re.M)) == COMMANDS
+    assert "`--set KEY=VALUE`\n: Change a dotted key." in commands
+    assert set(re.findall(r"\.(\w+)", api)) >= set(ps.__all__)
