@@ -112,8 +112,12 @@ class ChainExperiment:
         )
 
     def _relaxation_periods(self) -> float:
-        """Add the chain's, from its spectral gap, to the queue's, 2σ² / drift² as a diffusion."""
-        pi, matrix = self._chain
+        """Add the chain's, from its spectral gap, to the queue's, 2σ² / drift² as a diffusion.
+
+        The gap and σ² are those of fresh weather. Persistence stretches both alike.
+        """
+        fresh = self.point.p_good, self.point.p_accept, self.point.p_success
+        pi, matrix = closed_forms.steady_state(*fresh), closed_forms.transition_matrix(*fresh)
         gap = 1 - float(np.abs(np.linalg.eigvals(matrix - pi)).max())
         if gap < 1 / LONGEST_WARM_UP:
             return math.inf
@@ -122,7 +126,7 @@ class ChainExperiment:
             return 1 / gap
         fundamental = np.linalg.inv(np.eye(4) - matrix + pi)
         variance = demand + capacity**2 * pi[3] * (2 * fundamental[3, 3] - 1 - pi[3])
-        drift = demand - capacity * pi[3]
+        drift = demand - capacity * self._chain[0][3]
         return float(1 / gap + 2 * variance / drift**2) if drift else math.inf
 
     def _queue_checks(self) -> list[Check]:
