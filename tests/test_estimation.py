@@ -108,7 +108,7 @@ def test_the_simulators_own_flights_are_recovered_and_fly_again(cli, tmp_path):
     flights = {"beta": 2, "alpha": 0.4, "reward_per_hour_saved": 6, "participation_cost": 1.2}
     variants = {"none": {"atc.policy": "wait"}, "asks": {"flights": flights}}
     batch = {"replications": 4, "variants": variants, "flights.p_success": 0.9}
-    batch |= {"atc.policy": "queue-order"}
+    batch |= {"format": 1, "atc.control": "rules", "atc.policy": "queue-order"}
     results = ps.run(ps.load_scenario("n90-storm-day", batch), out=tmp_path / "out", workers=1)
     code, out, _ = cli("estimate", tmp_path / "out", "--json", "--out", tmp_path / "flights.yaml")
     found = json.loads(out)

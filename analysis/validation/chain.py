@@ -160,6 +160,7 @@ class ChainExperiment:
                 "budget": 1,
                 "offer_min": period_min,
                 "retry_min": 0,
+                "reopen_after_min": None,
                 "after_failure_min": period_min,
                 "abort_on_bad_report": False,
             },

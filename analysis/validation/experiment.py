@@ -88,7 +88,7 @@ def stage(headways_s: Mapping[str, float], travel_min: float, settings: dict[str
         "taxi_min": 0,
         "runways": {"default_separation_s": 0, "pathfinder_spacing_s": 0},
         "airspace": {"in_trail_min": 0},
-        "atc": {"accept_min": 0, "result_min": 0, "reopen_after_min": None},
+        "atc": {"accept_min": 0, "result_min": 0},
     }
     return build(load_scenario(scenario, settings), inputs)
 

@@ -78,7 +78,6 @@ def staged(point: OneFixPoint, weather: TwoStateWeather) -> Setup:
             # So that a pathfinder's word, like any flight's, is in by the next period.
             "result_min": PERIOD_MIN / 2 - OFFER_MIN,
             "recovery_min": 0,
-            "after_failure_min": 0,
         },
     }
     flights = [ScheduledFlight(f"F{i}", "", AIRPORT, DESTINATION, "M", 0) for i in range(point.n)]

@@ -46,6 +46,7 @@ def _waves(
     script = {
         "runways.cancel_after_min": patience_min,
         "atc.retry_min": 2 * patience_min,
+        "atc.reopen_after_min": None,
     }
     flights = [
         one._replace(name=f"{one.name}-{at_min}", push_min=float(at_min))
