@@ -233,3 +233,12 @@ def test_the_desk_shows_its_queue_outside_a_review():
         scenario(FLIGHTS, dispatchers__behaviour=Watching, weather={"model": Scripted}, taxi_min=8)
     )
     assert (queued["AA2"], queued["AA4"], queued["BB5"]) == ([], ["AA0", "AA2"], ["BB1", "BB3"])
+
+
+def test_a_real_files_outcomes_are_kept_from_plugins():
+    outcomes = """DEP_DELAY TAXI_OUT TAXI_IN AIR_TIME ARR_DELAY WEATHER_DELAY DIVERTED DepDel15
+    CANCELLATION_CODE ArrivalDelayGroups Delay_Weather_(Minutes) Div1Airport taxi_out_est_min"""
+    own = ["seats", "delay_cost", "division", "TAIL_NUM", "CRS_ELAPSED_TIME"]
+    flights = FLIGHTS.assign(**dict.fromkeys([*outcomes.split(), *own], 1))
+    model = ps.PathfinderModel(scenario(flights, dispatchers__behaviour=ps.StandardDispatcher))
+    assert list(model.run_to_decision().schedule[0].extra) == own

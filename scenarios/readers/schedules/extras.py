@@ -12,6 +12,7 @@ import pandas as pd
 from ....environment.traffic import Columns
 from ..tables.table import Table
 from ..tables.values import readable_numbers
+from .hindsight import is_hindsight
 
 # What a flight shows under a name of its own.
 _SHOWN = {
@@ -38,13 +39,16 @@ class _Row(Columns):
 
 
 def extra_columns(table: Table, unused: pd.DataFrame) -> list[Columns]:
-    """For each row, its cells in `unused` and in the columns that a flight does not show."""
+    """For each row, its cells in `unused` and in the columns that a flight does not show.
+
+    Outcomes are left out: on a real day's weather, they would tell a plug-in what is to come.
+    """
     texts = {
         header: table.text(name)
         for name, header in table.headers.items()
-        if name not in _SHOWN and not name.startswith("_")
+        if name not in _SHOWN and not name.startswith("_") and not is_hindsight(header, name)
     }
-    texts |= {header: unused[header] for header in unused.columns}
+    texts |= {header: unused[header] for header in unused.columns if not is_hindsight(header)}
     columns = {header: _coded(table, cells) for header, cells in texts.items()}
     return [_Row(columns, row) for row in range(len(table))]
 
