@@ -1,6 +1,7 @@
 """What the protocols show, and that it is never the true weather or a draw still to come."""
 
 import inspect
+import random
 from collections.abc import Mapping, Set
 from functools import cache
 from itertools import product
@@ -13,6 +14,7 @@ from small_world import scenario, schedule
 import pathfinder_sim as ps
 from pathfinder_sim.environment.streams import Streams
 from pathfinder_sim.environment.traffic import Traffic
+from pathfinder_sim.scenarios.batch.plan import make_plan
 
 VIEWS = {"Situation", "Selection", "Tower", "Desk", "OwnFlight", "Shortlist"}
 NOW_MIN = 30
@@ -242,3 +244,20 @@ def test_a_real_files_outcomes_are_kept_from_plugins():
     flights = FLIGHTS.assign(**dict.fromkeys([*outcomes.split(), *own], 1))
     model = ps.PathfinderModel(scenario(flights, dispatchers__behaviour=ps.StandardDispatcher))
     assert list(model.run_to_decision().schedule[0].extra) == own
+
+
+@pytest.mark.parametrize(
+    ("held", "replications", "warns"),
+    [
+        (np.random.default_rng(1), 2, True),
+        ({"deep": [random.Random(1)]}, 2, True),
+        (np.random.default_rng(1), 1, False),
+        (1, 2, False),
+    ],
+    ids=["numpy's", "a nested one", "one run", "none"],
+)
+def test_a_generator_that_would_repeat_is_warned_of(held, replications, warns, recwarn):
+    behaviour = ps.LogitBehaviour()
+    behaviour.held = held
+    make_plan(scenario(FLIGHTS, flights__behaviour=behaviour, replications=replications))
+    assert any("holds a random generator" in str(one.message) for one in recwarn) == warns

@@ -23,6 +23,7 @@ from .measures import Measure, load_measures
 from .notices import Notices
 from .outcome import Totals
 from .own_code import plugins_of
+from .own_generators import warn_of_own_generators
 from .season import learns
 from .sweep import Label, Point, count_points, sweep_points
 
@@ -120,6 +121,8 @@ def make_plan(scenario: Scenario) -> Plan:
     _check_weather_keys(scenario, {plugin_name(one.weather.model) for one in builder.scenarios})
     _check_size(scenario, len(builder.days) or 1)
     _check_learners(scenario, cases)
+    if scenario.replications > 1 or (len(builder.days) > 1 and not scenario.season):
+        warn_of_own_generators(mind for case in cases for mind in case.setup.minds.each())
     builder.check_weather_files()
     setup_on = lru_cache(LIMIT_CASES)(builder.setup_on)
     return Plan(scenario, cases, frozenset(builder.inputs.files), measures, builder.days, setup_on)
