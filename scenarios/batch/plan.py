@@ -1,6 +1,5 @@
 """The checked list of a batch's runs. It knows nothing of what executes them."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,29 +10,33 @@ from typing import NamedTuple, Self
 
 from ...agents.setup import Setup
 from ...environment.calendar import Calendar
-from ...errors import InputError, InputWarning, suggest
+from ...errors import InputError
 from ..setup.building import build, on_day
 from ..setup.inputs import Inputs
-from ..spec.batch_settings import BatchSettings
 from ..spec.loading import vary
 from ..spec.overrides import as_data
 from ..spec.plugin_names import names_own_code, plugin_name
-from ..spec.schema import WEATHER_SECTIONS, Scenario
+from ..spec.schema import Scenario
 from .measures import Measure, load_measures
 from .notices import Notices
 from .outcome import Totals
 from .own_code import plugins_of
 from .own_generators import warn_of_own_generators
-from .season import learns
-from .sweep import Label, Point, count_points, sweep_points
+from .refusals import (
+    DATE_KEY,
+    LIMIT_CASES,
+    check_keys,
+    check_learners,
+    check_overrides,
+    check_size,
+    check_swept_dates,
+    check_weather_keys,
+)
+from .sweep import Label, Point, sweep_points
 
-LIMIT_CASES = 10_000
-LIMIT_RUNS = 1_000_000
 SOLE_VARIANT = "base"
 LABELS = ("run", "variant", "replication", "seed", "policy", "control", "day", "error")
 """The columns of `runs` that are neither measures nor swept keys."""
-_DATE_KEY = "schedule.date"
-_BATCH_KEYS = ("format", "name", "description", *BatchSettings.model_fields)
 
 
 class Case(NamedTuple):
@@ -106,10 +109,10 @@ class Plan:
 
 def make_plan(scenario: Scenario) -> Plan:
     """Build every case, so that a fault in the last is found before the first is run."""
-    _check_size(scenario, 1)
-    _check_keys(scenario)
-    _check_overrides(scenario)
-    _check_swept_dates(scenario)
+    check_size(scenario, 1)
+    check_keys(scenario)
+    check_overrides(scenario)
+    check_swept_dates(scenario)
     measures = load_measures(
         scenario, [*LABELS, *Totals._fields, *scenario.sweep.swept, "baseline"]
     )
@@ -118,9 +121,9 @@ def make_plan(scenario: Scenario) -> Plan:
     wanted = any(names_own_code(as_data(varied)) for _, _, varied, _ in variations)
     builder = _Builder(Inputs(extra_columns=wanted))
     cases = [builder.case(*one) for one in variations]
-    _check_weather_keys(scenario, {plugin_name(one.weather.model) for one in builder.scenarios})
-    _check_size(scenario, len(builder.days) or 1)
-    _check_learners(scenario, cases)
+    check_weather_keys(scenario, {plugin_name(one.weather.model) for one in builder.scenarios})
+    check_size(scenario, len(builder.days) or 1)
+    check_learners(scenario, [case.setup for case in cases])
     if scenario.replications > 1 or (len(builder.days) > 1 and not scenario.season):
         warn_of_own_generators(mind for case in cases for mind in case.setup.minds.each())
     builder.check_weather_files()
@@ -157,7 +160,7 @@ class _Builder:
         self._notices = Notices()
 
     def case(self, variant: str, point: Point, scenario: Scenario, culprits: list[str]) -> Case:
-        date = str(point.labels.get(_DATE_KEY, ""))
+        date = str(point.labels.get(DATE_KEY, ""))
         with _blaming(culprits):
             with self._notices.once(date):
                 days = self.inputs.days(scenario)
@@ -201,96 +204,3 @@ def _blaming(culprits: list[str]) -> Iterator[None]:
         if not culprits or str(error).startswith(culprits[0]):
             raise
         raise InputError(f"{', '.join(culprits)}: {error}") from error.__cause__
-
-
-def _check_size(scenario: Scenario, days: int) -> None:
-    cases = count_points(scenario.sweep) * max(len(scenario.variants), 1)
-    runs = cases * days * scenario.replications
-    if cases > LIMIT_CASES or runs > LIMIT_RUNS:
-        raise InputError(
-            f"the batch has {runs:,} runs ({cases:,} cases by {f'{days:,} days by ' * (days > 1)}"
-            f"{scenario.replications:,} replications), and the limit is {LIMIT_RUNS:,} runs and"
-            f" {LIMIT_CASES:,} cases."
-            " Sweep fewer values, sample with sweep.hypercube, or lower replications."
-        )
-
-
-def _check_keys(scenario: Scenario) -> None:
-    swept, variants = scenario.sweep.swept, scenario.variants
-    if scenario.baseline is not None and scenario.baseline not in variants:
-        hint = suggest(scenario.baseline, variants) if variants else "Add variants, or remove it."
-        raise InputError(f"baseline: no variant is '{scenario.baseline}'. {hint}")
-    if scenario.season and not scenario.days:
-        raise InputError("season: needs its days. Add `days: FIRST..LAST`.")
-    if "flights" in swept:  # The runs table has a column of that name.
-        raise InputError("sweep: name the keys within `flights`, such as flights.reward.")
-    for place, keys in {
-        "sweep": swept,
-        **{f"variants.{n}": k for n, k in variants.items()},
-    }.items():
-        for key in keys:
-            if key.partition(".")[0] in _BATCH_KEYS:
-                raise InputError(f"{place}: {key} belongs to the whole batch. Set it at the top.")
-    for name, changes in variants.items():
-        if "seed" in changes:
-            raise InputError(f"variants.{name}: variants meet the same days, so remove its seed.")
-        if both := [key for key in changes if _is_replaced(key, swept)]:
-            raise InputError(f"variants.{name}: the sweep sets {both[0]} too. Keep one of them.")
-
-
-def _check_overrides(scenario: Scenario) -> None:
-    """Speak up where a variant or the sweep would undo what the user has just set."""
-    variants = scenario.variants
-    for key in scenario._overridden:
-        if _is_replaced(key, scenario.sweep.swept_by_points):
-            raise InputError(f"{key}: is in sweep.points, so setting it would do nothing.")
-        if _is_replaced(key, scenario.sweep.swept):
-            part = "hypercube" if _is_replaced(key, list(scenario.sweep.hypercube)) else "grid"
-            raise InputError(
-                f"{key}: is swept, so setting it would do nothing."
-                f" Set sweep.{part}.{key} to other values, or to null to stop sweeping it."
-            )
-        setters = [name for name, changes in variants.items() if _is_replaced(key, list(changes))]
-        if setters and len(setters) == len(variants):
-            raise InputError(
-                f"{key}: every variant sets it, so setting it would do nothing."
-                f" Set variants.{setters[0]}.{key} to change one variant."
-            )
-        if setters:
-            message = f"{key}: these variants keep their own value: {', '.join(setters)}."
-            warnings.warn(message, InputWarning, 1)
-
-
-def _check_swept_dates(scenario: Scenario) -> None:
-    if _DATE_KEY not in scenario.sweep.swept:
-        return
-    if scenario.days:
-        raise InputError(f"sweep: `days` already flies each date, so stop sweeping {_DATE_KEY}.")
-    if scenario.format == 1:
-        warnings.warn(
-            f"sweep: every {_DATE_KEY} gets the same random draws, and so the same storms, which"
-            " hides most of the spread between days. Give the dates as `days: FIRST..LAST`.",
-            InputWarning,
-            1,
-        )
-
-
-def _check_learners(scenario: Scenario, cases: Sequence[Case]) -> None:
-    minds = (mind for case in cases for mind in case.setup.minds.each())
-    if scenario.season and not any(map(learns, minds)):
-        message = "season: no plug-in has an `end_of_day` method, so every day starts afresh."
-        warnings.warn(message, InputWarning, 1)
-
-
-def _check_weather_keys(scenario: Scenario, models: set[str]) -> None:
-    """Speak up where the user has just set, swept or varied a weather model that no case uses."""
-    varied = (key for changes in scenario.variants.values() for key in changes)
-    for key in (*scenario._overridden, *scenario.sweep.swept, *varied):
-        section, model, *_ = *key.split("."), ""
-        if section == "weather" and model in WEATHER_SECTIONS and model not in models:
-            message = f"{key}: has no effect unless weather.model is {model}."
-            warnings.warn(message, InputWarning, 1)
-
-
-def _is_replaced(key: str, later: Sequence[str]) -> bool:
-    return any(f"{key}.".startswith(f"{other}.") for other in later)

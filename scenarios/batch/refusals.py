@@ -1,0 +1,109 @@
+"""What a batch refuses, or speaks up about, before its first run."""
+
+import warnings
+from collections.abc import Sequence
+
+from ...agents.setup import Setup
+from ...errors import InputError, InputWarning, suggest
+from ..spec.batch_settings import BatchSettings
+from ..spec.schema import WEATHER_SECTIONS, Scenario
+from .season import learns
+from .sweep import count_points
+
+LIMIT_CASES = 10_000
+LIMIT_RUNS = 1_000_000
+DATE_KEY = "schedule.date"
+_BATCH_KEYS = ("format", "name", "description", *BatchSettings.model_fields)
+
+
+def check_size(scenario: Scenario, days: int) -> None:
+    cases = count_points(scenario.sweep) * max(len(scenario.variants), 1)
+    runs = cases * days * scenario.replications
+    if cases > LIMIT_CASES or runs > LIMIT_RUNS:
+        raise InputError(
+            f"the batch has {runs:,} runs ({cases:,} cases by {f'{days:,} days by ' * (days > 1)}"
+            f"{scenario.replications:,} replications), and the limit is {LIMIT_RUNS:,} runs and"
+            f" {LIMIT_CASES:,} cases."
+            " Sweep fewer values, sample with sweep.hypercube, or lower replications."
+        )
+
+
+def check_keys(scenario: Scenario) -> None:
+    swept, variants = scenario.sweep.swept, scenario.variants
+    if scenario.baseline is not None and scenario.baseline not in variants:
+        hint = suggest(scenario.baseline, variants) if variants else "Add variants, or remove it."
+        raise InputError(f"baseline: no variant is '{scenario.baseline}'. {hint}")
+    if scenario.season and not scenario.days:
+        raise InputError("season: needs its days. Add `days: FIRST..LAST`.")
+    if "flights" in swept:  # The runs table has a column of that name.
+        raise InputError("sweep: name the keys within `flights`, such as flights.reward.")
+    for place, keys in {
+        "sweep": swept,
+        **{f"variants.{n}": k for n, k in variants.items()},
+    }.items():
+        for key in keys:
+            if key.partition(".")[0] in _BATCH_KEYS:
+                raise InputError(f"{place}: {key} belongs to the whole batch. Set it at the top.")
+    for name, changes in variants.items():
+        if "seed" in changes:
+            raise InputError(f"variants.{name}: variants meet the same days, so remove its seed.")
+        if both := [key for key in changes if _is_replaced(key, swept)]:
+            raise InputError(f"variants.{name}: the sweep sets {both[0]} too. Keep one of them.")
+
+
+def check_overrides(scenario: Scenario) -> None:
+    """Speak up where a variant or the sweep would undo what the user has just set."""
+    variants = scenario.variants
+    for key in scenario._overridden:
+        if _is_replaced(key, scenario.sweep.swept_by_points):
+            raise InputError(f"{key}: is in sweep.points, so setting it would do nothing.")
+        if _is_replaced(key, scenario.sweep.swept):
+            part = "hypercube" if _is_replaced(key, list(scenario.sweep.hypercube)) else "grid"
+            raise InputError(
+                f"{key}: is swept, so setting it would do nothing."
+                f" Set sweep.{part}.{key} to other values, or to null to stop sweeping it."
+            )
+        setters = [name for name, changes in variants.items() if _is_replaced(key, list(changes))]
+        if setters and len(setters) == len(variants):
+            raise InputError(
+                f"{key}: every variant sets it, so setting it would do nothing."
+                f" Set variants.{setters[0]}.{key} to change one variant."
+            )
+        if setters:
+            message = f"{key}: these variants keep their own value: {', '.join(setters)}."
+            warnings.warn(message, InputWarning, 1)
+
+
+def check_swept_dates(scenario: Scenario) -> None:
+    if DATE_KEY not in scenario.sweep.swept:
+        return
+    if scenario.days:
+        raise InputError(f"sweep: `days` already flies each date, so stop sweeping {DATE_KEY}.")
+    if scenario.format == 1:
+        warnings.warn(
+            f"sweep: every {DATE_KEY} gets the same random draws, and so the same storms, which"
+            " hides most of the spread between days. Give the dates as `days: FIRST..LAST`.",
+            InputWarning,
+            1,
+        )
+
+
+def check_learners(scenario: Scenario, setups: Sequence[Setup]) -> None:
+    minds = (mind for setup in setups for mind in setup.minds.each())
+    if scenario.season and not any(map(learns, minds)):
+        message = "season: no plug-in has an `end_of_day` method, so every day starts afresh."
+        warnings.warn(message, InputWarning, 1)
+
+
+def check_weather_keys(scenario: Scenario, models: set[str]) -> None:
+    """Speak up where the user has just set, swept or varied a weather model that no case uses."""
+    varied = (key for changes in scenario.variants.values() for key in changes)
+    for key in (*scenario._overridden, *scenario.sweep.swept, *varied):
+        section, model, *_ = *key.split("."), ""
+        if section == "weather" and model in WEATHER_SECTIONS and model not in models:
+            message = f"{key}: has no effect unless weather.model is {model}."
+            warnings.warn(message, InputWarning, 1)
+
+
+def _is_replaced(key: str, later: Sequence[str]) -> bool:
+    return any(f"{key}.".startswith(f"{other}.") for other in later)
