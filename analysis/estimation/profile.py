@@ -7,9 +7,10 @@ over the plausible α, of the quadratic interval that is left there.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize, minimize_scalar
@@ -119,11 +120,14 @@ class Profile:
         def loss(*at: float) -> tuple[float, Floats, Floats]:
             return self._differences(alpha, np.array(at))
 
+        def part(which: int) -> Callable[..., Any]:
+            return lambda at: loss(*at)[which]
+
         found = minimize(
-            lambda at: loss(*at)[0],
+            part(0),
             start,
-            jac=lambda at: loss(*at)[1],
-            hess=lambda at: loss(*at)[2],
+            jac=part(1),
+            hess=part(2),
             method="trust-exact",
             tol=1e-3,
             options={"maxiter": 50},
