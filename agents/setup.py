@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from ..environment.airspace import Airspace
@@ -63,6 +64,12 @@ class Setup:
     """In a batch over days, the date. Each day has draws of its own."""
     scenario: object = None
     """What `prepare` made it from, for a manifest. A batch leaves it out, to keep parcels small."""
+
+    # The first release held these four directly.
+    policy = property(attrgetter("minds.policy"))
+    sequencer = property(attrgetter("minds.sequencer"))
+    behaviour = property(attrgetter("minds.behaviour"))
+    weather = property(attrgetter("minds.weather"))
 
     def with_minds(self, **minds: Any) -> Self:
         """Return a copy with other plug-ins, as in `with_minds(policy=...)`."""

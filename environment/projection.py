@@ -63,7 +63,10 @@ class Projection:
         self._flown: dict[Runway, list[Leader]] = {}
         self.takeoff_min = self._play(self.reopens_min)
         self.doomed = [
-            one for one, at_min in self.takeoff_min.items() if at_min == one.deadline_min
+            one
+            for one, at_min in self.takeoff_min.items()
+            if at_min == one.deadline_min
+            and (terminal.cancel_after_min or one.flight.crew_limit_min < math.inf)
         ]
         """The flights that would be cancelled."""
 
@@ -72,7 +75,7 @@ class Projection:
 
         None means that it would never fly as one: it leaves, or the fix reopens, first.
         """
-        if self.takeoff_min[departure] < cleared_min:
+        if self.takeoff_min[departure] < cleared_min or departure.runway not in self._runways:
             return None
         runway = departure.runway
         then, flown = self._runways[runway], self._flown_from(runway)

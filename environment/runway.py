@@ -108,6 +108,13 @@ class Runway:
         self.length -= 1
         self.replan()
 
+    def take_over(self, departure: Departure, route: Route) -> None:
+        """Take a flight from another runway's queue. It keeps its rank."""
+        departure.runway.remove(departure)
+        departure.runway, departure.route, departure.queued = self, route, True
+        self.length += 1
+        self._enter_lane(departure)
+
     def rerank(self, departure: Departure, rank: int) -> None:
         """Give a flight another place. A pathfinder gets it only if it is stood down."""
         departure.rank = rank

@@ -57,6 +57,10 @@ class Terminal:
             for fix in route.fixes:
                 self._routes_through[fix].append(route)
 
+        self._specialised = {
+            code for code, one in airspace.airports.items() if any(r.fixes for r in one.runways)
+        }
+        """The airports whose runways serve different fixes."""
         self.runways: dict[str, list[Runway]] = {}
         self._fixes_of: dict[str, list[Fix]] = {}
         for code, airport in airspace.airports.items():
@@ -78,16 +82,12 @@ class Terminal:
 
         Give `deadline_min` if the flight will leave the queue sooner than the longest wait.
         """
-        runways, routes = (
-            self.runways[flight.origin],
-            self._routes[flight.origin, flight.destination],
-        )
-        route = routes[0]
-        if route and routes.count(route) == len(routes):
+        runways = self.runways[flight.origin]
+        route = self._routes[flight.origin, flight.destination][0]
+        if route and flight.origin not in self._specialised:
             runway = runways[0] if len(runways) == 1 else min(runways, key=Runway.load)
         else:
-            ways = [(runway, one) for runway, one in zip(runways, routes, strict=True) if one]
-            runway, route = min(ways, key=_drawbacks)
+            runway, route = self._best_way(flight)
         departure = self._enqueue(flight, runway, route, deadline_min)
         if self.join_listeners and flight.candidate:
             for fix in route.can_probe:
@@ -155,6 +155,8 @@ class Terminal:
             return
         for route in self._routes_through[fix]:
             route.refresh()
+        if self._specialised:
+            self._move_the_stranded()
         self._replan_towards(fix)
 
     def set_spacing(self, fix: Fix, in_trail_min: float) -> None:
@@ -172,6 +174,18 @@ class Terminal:
     def slow_runways(self, airport: str, headway_factor: float) -> None:
         self._headway_factors[airport] = headway_factor
         self._replan(airport)
+
+    def _best_way(self, flight: ScheduledFlight) -> tuple[Runway, Route]:
+        routes = self._routes[flight.origin, flight.destination]
+        ways = zip(self.runways[flight.origin], routes, strict=True)
+        return min([(runway, route) for runway, route in ways if route], key=_drawbacks)
+
+    def _move_the_stranded(self) -> None:
+        """A flight with no way out from its runway goes at once to another that has one."""
+        for one in self.queued():
+            if not (one.route.open_fixes or one.clearance or self.is_shut(one.flight)):
+                runway, route = self._best_way(one.flight)
+                runway.take_over(one, route)
 
     def _replan_towards(self, fix: Fix) -> None:
         for airport, fixes in self._fixes_of.items():

@@ -213,3 +213,47 @@ def test_belief_flies_into_a_storm_only_when_that_is_cheap(deviation, takeoff_mi
         weather__forecast__skill=1,
     )
     assert takeoffs(results) == {"AA1": takeoff_min}
+
+
+def test_a_flight_moves_to_a_runway_that_has_a_way_out():
+    runways = [{"name": "E", "fixes": "East"}, {"name": "W", "fixes": "West"}]
+    flight = fly(
+        [("AA1", "DFW", "M", 0)],
+        [closure("East", 0, 400), closure("West", 0, 30)],
+        airports=[AIRPORT | {"runways": runways}],
+        atc__policy="oracle",
+    ).flights.iloc[0]
+    assert (flight.runway, flight.takeoff_min) == ("W", 30)
+
+
+class Touching:
+    def changes(self, sky):
+        for time_min, passable in ((20, False), (40, True), (40, False), (80, True)):
+            yield ps.WeatherChange(time_min, ["EASTY"], passable)
+
+
+def test_the_oracle_sees_through_spells_that_touch():
+    results = fly_2([("AA1", "ORD", "M", 25)], weather__model=Touching, atc__control="oracle")
+    assert takeoffs(results) == {"AA1": 70}
+
+
+def test_a_probe_judged_at_takeoff_still_fails_at_a_blocked_fix():
+    closures = [closure("East", 0, 20), closure("East", 25, 60, reported=False)]
+    run = fly_2(STREAM[:1], closures, atc__open_on="takeoff").runs.iloc[0]
+    assert (run.failed_probes, run.deviations, run.cost) == (1, 0, 13 * 20 + 20 * 100 + 700)
+
+
+def test_no_cancellation_is_priced_where_none_can_happen():
+    off = {"runways__cancel_after_min": None, "atc": {"policy": "atc", "reopen_after_min": None}}
+    day = STREAM[:2], [closure("East", 0, 20)]
+    free = fly_2(*day, **off, costs=COSTS | {"cancellation": 0})
+    assert fly_2(*day, **off).offers["value"].tolist() == free.offers["value"].tolist() != []
+
+
+def test_a_scripts_forecast_does_not_depend_on_the_length_of_the_run():
+    day = STREAM, [closure("all", 5, 40)]
+    chances = [
+        fly_2(*day, weather__forecast__skill=0, **more).forecasts["chance"][0]
+        for more in ({}, {"duration_min": 150}, {"runways__cancel_after_min": None})
+    ]
+    assert chances == pytest.approx([8 / 15] * 3, abs=1e-4)  # 35 of the first 75 minutes.

@@ -194,8 +194,9 @@ class Meddler:
             yield from [ps.Swap(queued[0].name, queued[1].name)] if same_airport else []
         if queued and desk.rng.random() < 0.2:
             yield ps.Return(queued[-1].name)
-        if desk.rng.random() < 0.1:
-            yield ps.Cancel(desk.flights[desk.rng.integers(len(desk.flights))].name)
+        victim = desk.flights[desk.rng.integers(len(desk.flights))]
+        if desk.rng.random() < 0.1 and victim.stage != "departed":
+            yield ps.Cancel(victim.name)
 
 
 def random_format_2(seed, control):
@@ -237,7 +238,7 @@ def check_the_ledger(scenario, outcome):
             + (one.wait_min - one.gate_min) * costs.taxi_per_min
             + one.detour_min * costs.air_per_min
             + (one.status == "cancelled") * costs.cancellation
-            + (one.pathfinder and (failed or one.deviated)) * costs.failed_probe
+            + failed * costs.failed_probe
             + (one.deviated and not one.pathfinder) * costs.deviation
         )
     assert outcome.totals.cost == pytest.approx(sum(one.cost for one in outcome.flights))

@@ -194,5 +194,14 @@ class FlightAgent(Agent):  # type: ignore[misc]
         fix = departure.fix
         if around.truth.is_passable(fix.name, departure.takeoff_min + fix.travel_min):
             around.atc.receive(Crossing(fix.name, self.name))  # The flights table has these.
-        else:
-            around.post.tell(self, around.atc, Deviation(fix.name, self.name), around.result_min)
+            return
+        if departure.clearance:
+            self._fail_after_all(departure.takeoff_min + fix.travel_min)
+        around.post.tell(self, around.atc, Deviation(fix.name, self.name), around.result_min)
+
+    def _fail_after_all(self, cross_min: float) -> None:
+        """A probe that was judged at take-off has failed if the fix is blocked when it crosses."""
+        probes, self.journey.probe_failed = self._around.log.probes, True
+        for row, probe in enumerate(probes):
+            if probe.flight == self.name and probe.success:
+                probes[row] = probe._replace(time_min=cross_min, success=False)

@@ -52,7 +52,7 @@ class Journey:
         deviated = crossed and not around.truth.is_passable(fix.name, cross_min)
         pathfinder = departure.clearance is not None
         detour_min, charge = departure.route.detour_min(fix), 0.0
-        if self.probe_failed or (deviated and pathfinder and around.pilot_reports):
+        if self.probe_failed:
             detour_min += around.airspace.diversion_min
             charge = around.costs.failed_probe
         elif deviated and not pathfinder:

@@ -81,6 +81,8 @@ class WeatherAgent(Agent):  # type: ignore[misc]
         for fix, turns_min in Truth(airspace.gate_of, future).turns_min.items():
             travel_min = airspace.travel_min[fix]
             for turn, cross_min in enumerate(turns_min):
+                if turn + 1 < len(turns_min) and turns_min[turn + 1] == cross_min:
+                    continue  # It turns back at once, so no flight meets this.
                 clears, takeoff_min = turn % 2 == 1, cross_min - travel_min
                 # A sum of times rounds, and must not round a crossing into the storm.
                 while clears and takeoff_min + travel_min < cross_min:

@@ -62,7 +62,7 @@ def climate_of(weather: Weather, sky: Sky) -> Climate | None:
     """Run a weather model on days that no run meets. Weather that reacts has no climate.
 
     Scripted weather is the same each day, and its climate by half hour would be the truth. It gets
-    one figure for the whole day.
+    one figure, for the hours of the schedule, however long the run.
     """
     times_min = np.arange(0.5, 6 * math.ceil(sky.end_min / _CLIMATE_SLOT_MIN)) * ISSUE_MIN
     fixes, days, seen = list(sky.airspace.gate_of), list[Floats](), 0
@@ -77,7 +77,8 @@ def climate_of(weather: Weather, sky: Sky) -> Climate | None:
         if day and (changes == first != [] or seen > _CLIMATE_CHANGES):
             break
     if all(np.array_equal(one, days[0]) for one in days):
-        shares = np.mean(days[0], keepdims=True)
+        last_min = max(flight.push_min for flight in sky.flights) + 2 * HORIZON_MIN
+        shares = np.mean(days[0][times_min < last_min], keepdims=True)
     else:
         shares = _shrunk(np.reshape(days, (len(days), -1, 6)).mean(axis=2))
     return Climate(tuple(np.clip(shares, 1 - _SUREST, _SUREST).tolist()))
