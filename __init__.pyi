@@ -56,6 +56,11 @@ from .analysis.figures.fix_map import plot_map as plot_map
 from .analysis.figures.offers import plot_offers as plot_offers
 from .analysis.figures.timeline import plot_fixes as plot_fixes
 from .analysis.figures.timeline import plot_queues as plot_queues
+from .analysis.hindcast import Hindcast as Hindcast
+from .analysis.hindcast import WhatIf as WhatIf
+from .analysis.hindcast import hindcast as hindcast
+from .analysis.hindcast import slowest_days as slowest_days
+from .analysis.hindcast import what_if as what_if
 from .analysis.matrices import Matrices as Matrices
 from .analysis.matrices import paired_matrices as paired_matrices
 from .analysis.paper import reproduce_paper as reproduce_paper

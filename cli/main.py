@@ -15,7 +15,7 @@ from ..errors import InputError, InputWarning
 
 COMMANDS = (
     *("run", "list", "init", "report", "view", "export", "replay", "sensitivity"),
-    *("schedule", "calibrate", "estimate", "matrices", "sequence"),
+    *("schedule", "calibrate", "hindcast", "what-if", "estimate", "matrices", "sequence"),
     *("markov", "worst-case", "validate", "paper"),
 )
 

@@ -1,49 +1,76 @@
-"""Storms of random length over whole gates, with late and false reports."""
+"""Storms of random length over whole gates, with late and false reports, and slow runways."""
 
 from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from ...environment.section import Moment, Names, NonNegative, Positive, Section
+from ...environment.basis import assumed, chosen
+from ...environment.distribution import Distribution
+from ...environment.section import Moment, Names, NonNegative, Positive, Probability, Section
 from .sky import Sky, Spell, WeatherChange, changes_from, in_order
+from .timeline import require_airport
 
 SpellLength = Annotated[Positive, Field(ge=0.1)]
 Rate = Annotated[NonNegative, Field(le=60)]
 
 
+def _check_factor(given: Distribution) -> Distribution:
+    if given.support[0] <= 0 and given.distribution != "lognormal":
+        raise ValueError("must be above 0 in every draw")
+    return given
+
+
+PositiveDistribution = Annotated[Distribution, AfterValidator(_check_factor)]
+
+
 class StormWeather(Section):
     """Between `start_min` and `end_min`, each gate goes from clear to stormy and back.
 
-    Storm lengths are gamma with shape 2; all other spells and delays are exponential.
+    Storms and slow spells are gamma with shape 2; all other spells and delays are exponential.
     """
 
-    where: Names = ("all",)
-    start_min: Moment = 0.0
-    end_min: Moment | None = None
-    mean_clear_min: SpellLength = 120.0
-    mean_storm_min: SpellLength = 45.0
-    onset_delay_min: NonNegative = 3.0
-    clearing_delay_min: NonNegative = 8.0
-    false_clears_per_hour: Rate = 0.7
-    false_alarms_per_hour: Rate = 0.1
-    mean_false_min: NonNegative = 12.0
+    where: Names = chosen(("all",), "The gates or fixes that storms can block.")
+    start_min: Moment = chosen(0.0, "No storm or slow spell begins before this.")
+    end_min: Moment | None = chosen(None, "None begins after this. With null, they go on.")
+    mean_clear_min: SpellLength = assumed(
+        120.0, (60, 600), "The mean time from the end of a gate's storm to its next."
+    )
+    mean_storm_min: SpellLength = assumed(45.0, (20, 90), "The mean length of a storm.")
+    shared: Probability = assumed(
+        0.0, (0, 0.5), "The share of a gate's storms that cover all the other gates too."
+    )
+    onset_delay_min: NonNegative = assumed(3.0, (0, 10), "The mean delay in reporting a storm.")
+    clearing_delay_min: NonNegative = assumed(8.0, (2, 20), "The mean delay in reporting its end.")
+    false_clears_per_hour: Rate = assumed(
+        0.7, (0, 2), "How often a storm is falsely reported to have gone."
+    )
+    false_alarms_per_hour: Rate = assumed(0.1, (0, 0.5), "How often a storm is falsely reported.")
+    mean_false_min: NonNegative = assumed(12.0, (5, 25), "The mean length of a false report.")
+    headway_factor: dict[str, PositiveDistribution] = chosen(
+        dict, "By airport, what multiplies its headways in a slow spell. With none, nothing slows."
+    )
+    mean_slow_min: SpellLength = chosen(
+        240.0, "The mean length of a slow spell, which all those airports share."
+    )
+    mean_fast_min: SpellLength = chosen(120.0, "The mean time between slow spells.")
 
     def changes(self, sky: Sky) -> list[WeatherChange]:
         start_min, end_min = sky.window(self.start_min, self.end_min, "weather.storm")
-        end_min = min(end_min, sky.end_min)
+        window = start_min, min(end_min, sky.end_min)
         exposed = sky.airspace.expand(self.where, "weather.storm.where")
-        changes = []
+        everywhere = self._storms(sky.generator("shared weather"), window, self.shared)
+        changes = list(self._slowdowns(sky, window))
         for gate, its_fixes in sky.airspace.gates.items():
             if fixes := [fix for fix in its_fixes if fix in exposed]:
-                changes += self._over_gate(sky, gate, fixes, (start_min, end_min))
+                own = self._storms(sky.generator("weather", gate), window, 1 - self.shared)
+                changes += self._over_gate(sky, gate, fixes, own + everywhere, window)
         return in_order(changes)
 
     def _over_gate(
-        self, sky: Sky, gate: str, fixes: list[str], window: Spell
+        self, sky: Sky, gate: str, fixes: list[str], storms: list[Spell], window: Spell
     ) -> list[WeatherChange]:
-        storms = list(self._storms(sky.generator("weather", gate), *window))
         reports, alarms = sky.generator("reports", gate), sky.generator("false alarms", gate)
         reported: list[Spell] = []
         falsely_clear: list[Spell] = []
@@ -54,13 +81,32 @@ class StormWeather(Section):
         reported += self._errors(alarms, self.false_alarms_per_hour, *window)
         return changes_from(fixes, storms, reported, falsely_clear)
 
-    def _storms(self, draw: np.random.Generator, now_min: float, end_min: float) -> Iterator[Spell]:
-        while (start_min := now_min + draw.exponential(self.mean_clear_min)) < end_min:
-            now_min = start_min + draw.gamma(2, self.mean_storm_min / 2)
-            yield start_min, now_min
+    def _storms(self, draw: np.random.Generator, window: Spell, share: float) -> list[Spell]:
+        if share == 0:
+            return []
+        return list(_spells(draw, window, self.mean_clear_min / share, self.mean_storm_min))
+
+    def _slowdowns(self, sky: Sky, window: Spell) -> Iterator[WeatherChange]:
+        for airport, factors in self.headway_factor.items():
+            require_airport(sky, airport, "weather.storm.headway_factor")
+            draw, same = sky.generator("slowness", airport), sky.generator("slow spells")
+            for start_min, end_min in _spells(same, window, self.mean_fast_min, self.mean_slow_min):
+                for at_min, factor in ((start_min, factors.quantile(draw.random())), (end_min, 1)):
+                    yield WeatherChange(
+                        at_min, (), airports=[airport], headway_factor=float(factor)
+                    )
 
     def _errors(
         self, draw: np.random.Generator, per_hour: float, now_min: float, end_min: float
     ) -> Iterator[Spell]:
         while per_hour and (now_min := now_min + draw.exponential(60 / per_hour)) < end_min:
             yield now_min, now_min + draw.exponential(self.mean_false_min)
+
+
+def _spells(
+    draw: np.random.Generator, window: Spell, mean_gap_min: float, mean_min: float
+) -> Iterator[Spell]:
+    now_min, end_min = window
+    while (start_min := now_min + draw.exponential(mean_gap_min)) < end_min:
+        now_min = start_min + draw.gamma(2, mean_min / 2)
+        yield start_min, now_min

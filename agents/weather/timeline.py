@@ -1,33 +1,79 @@
 """Scripted weather."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Self
 
-from ...environment.section import Moment, Names, NonNegative, Section
+from pydantic import Field
+
+from ...environment.basis import chosen
+from ...environment.calendar import AFTER_MIDNIGHT
+from ...environment.section import Moment, Names, NonNegative, Positive, Section
+from ...errors import InputError, suggest
 from .sky import Sky, Spell, WeatherChange, changes_from, in_order
+
+_KEY = "weather.timeline"
+_SHORTEST_MIN = 1.0
 
 
 class Closure(Section):
     """A spell over some fixes. Unblocked, it is a false alarm; unreported, a missed storm."""
 
-    where: Names
-    start_min: Moment = 0.0
-    end_min: Moment | None = None
-    blocked: bool = True
-    reported: bool = True
+    where: Names = Field(description="Gates, fixes, or all.")
+    start_min: Moment = chosen(0.0, "When it begins.")
+    end_min: Moment | None = chosen(None, "When it ends. With null, it never does.")
+    blocked: bool = chosen(True, "Whether the fixes are truly blocked.")
+    reported: bool = chosen(True, "Whether they are reported bad.")
 
 
-class TimelineWeather(Section):
+class Script(Section):
+    """What happens in a day. A rate holds from its time until the next one listed."""
+
+    closures: tuple[Closure, ...] = chosen((), "Spells over some fixes.")
+    headway_factor: dict[str, dict[Moment, Positive]] = chosen(
+        dict, "By airport and time, what multiplies the headways on its runways from then on."
+    )
+    in_trail_min: dict[str, dict[Moment, NonNegative]] = chosen(
+        dict, "By gate or fix, and time, the spacing from then on, if more than the scenario's."
+    )
+
+
+class TimelineWeather(Script):
     """With no closures, the sky is clear."""
 
-    closures: tuple[Closure, ...] = ()
-    report_delay_min: NonNegative = 0.0
+    report_delay_min: NonNegative = chosen(0.0, "How late a closure's start and end are reported.")
+    clears_early_min: NonNegative = chosen(
+        0.0, "Each closure ends this much sooner than it says, but lasts a minute at least."
+    )
+    by_day: dict[str, Script] = chosen(dict, "By date, more closures and rates for that day alone.")
+
+    def on(self, day: str) -> Self:
+        """Return the weather of a date: what holds on all days, and what `by_day` adds."""
+        if not self.by_day:
+            return self
+        if day not in self.by_day:
+            raise InputError(
+                f"{_KEY}.by_day: has no entry for {day}. For a clear day, add `{day}: {{}}`."
+            )
+        own = self.by_day[day]
+        added = {
+            "closures": self.closures + own.closures,
+            "headway_factor": self.headway_factor | own.headway_factor,
+            "in_trail_min": self.in_trail_min | own.in_trail_min,
+        }
+        return self.model_copy(update=added | {"by_day": {}})
 
     def changes(self, sky: Sky) -> list[WeatherChange]:
+        return in_order([*self._closings(sky), *self._rates(sky)])
+
+    def _closings(self, sky: Sky) -> Iterator[WeatherChange]:
         blocked: dict[str, list[Spell]] = defaultdict(list)
         reported: dict[str, list[Spell]] = defaultdict(list)
         for index, closure in enumerate(self.closures):
-            key = f"weather.timeline.closures.{index}"
+            key = f"{_KEY}.closures.{index}"
             start_min, end_min = sky.window(closure.start_min, closure.end_min, key)
+            end_min = max(end_min - self.clears_early_min, min(start_min + _SHORTEST_MIN, end_min))
             # A closure in force at minute 0 is old news, so its report is not late.
             known_min = start_min + self.report_delay_min if start_min else 0.0
             for fix in sky.airspace.expand(closure.where, f"{key}.where"):
@@ -35,8 +81,31 @@ class TimelineWeather(Section):
                     blocked[fix].append((start_min, end_min))
                 if closure.reported:
                     reported[fix].append((known_min, end_min + self.report_delay_min))
-        return in_order(
-            change
-            for fix in sky.airspace.gate_of
-            for change in changes_from((fix,), blocked[fix], reported[fix])
+        for fix in sky.airspace.gate_of:
+            yield from changes_from((fix,), blocked[fix], reported[fix])
+
+    def _rates(self, sky: Sky) -> Iterator[WeatherChange]:
+        for airport, factors in self.headway_factor.items():
+            key = f"{_KEY}.headway_factor"
+            require_airport(sky, airport, key)
+            for at_min, factor in _steps(sky, factors, f"{key}.{airport}"):
+                yield WeatherChange(at_min, (), airports=(airport,), headway_factor=factor)
+        for where, spacings in self.in_trail_min.items():
+            fixes = sky.airspace.expand([where], f"{_KEY}.in_trail_min")
+            for at_min, spacing_min in _steps(sky, spacings, f"{_KEY}.in_trail_min.{where}"):
+                yield WeatherChange(at_min, fixes, in_trail_min=spacing_min)
+
+
+def require_airport(sky: Sky, airport: str, key: str) -> None:
+    if airport not in (known := sky.airspace.airports):
+        raise InputError(
+            f"{key}: no flight of the schedule leaves from {airport}. {suggest(airport, known)}"
         )
+
+
+def _steps(sky: Sky, values: Mapping[float | str, float], key: str) -> list[tuple[float, float]]:
+    for before, after in pairwise(values):
+        if sky.minutes(after) < min(sky.minutes(before), 0):
+            raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
+    steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
+    return [(max(at_min, 0.0), value) for at_min, value in steps]

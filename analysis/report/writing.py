@@ -22,17 +22,7 @@ def write_report(results: Results, path: str | Path) -> Path:
         template, content = "run.html", run_page(results)
     else:
         template, content = "batch.html", batch_page(results)
-    scenario = results.manifest["scenario"]
-    page = (
-        _templates()
-        .get_template(template)
-        .render(
-            content,
-            scenario=scenario,
-            settings=list(_settings(map_leaves(scenario, _without_folder))),
-            version=__version__,
-        )
-    )
+    page = render_page(template, content, results.manifest["scenario"])
     path = Path(path).expanduser()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,6 +32,12 @@ def write_report(results: Results, path: str | Path) -> Path:
             f"{path}: cannot be written ({error.strerror}). Name another file."
         ) from None
     return path
+
+
+def render_page(template: str, content: Mapping[str, Any], scenario: Mapping[str, Any]) -> str:
+    settings = list(_settings(map_leaves(scenario, _without_folder)))
+    page = _templates().get_template(template)
+    return page.render(content, scenario=scenario, settings=settings, version=__version__)
 
 
 def _templates() -> jinja2.Environment:

@@ -169,8 +169,9 @@ def _weather(settings: WeatherSettings, stage: Stage, inputs: Inputs) -> Weather
         "timeline": settings.timeline,
         "adversarial": settings.adversarial,
     }
-    if settings.model == "timeline" and settings.timeline.file:
-        builtins["timeline"] = inputs.timeline(settings.timeline, stage)
+    if settings.model == "timeline":
+        timeline = settings.timeline.on(stage.day or str(stage.calendar.start.date()))
+        builtins["timeline"] = inputs.timeline(timeline, stage) if timeline.file else timeline
     if settings.options and settings.model in WEATHER_SECTIONS:
         raise InputError(
             f"weather.options: is for your own class. Put these under weather.{settings.model}."

@@ -188,9 +188,7 @@ class Inputs:
         if not any(float(one.start_min) <= last_push_min for one in closures):
             message = f"{settings.file}: closes nothing between the first and last push-backs."
             warnings.warn(message, InputWarning, stacklevel=1)
-        return TimelineWeather(
-            closures=(*settings.closures, *closures), report_delay_min=settings.report_delay_min
-        )
+        return settings.model_copy(update={"closures": (*settings.closures, *closures)})
 
 
 def _calendars(source: _Source, start: str | None) -> dict[str, Calendar]:

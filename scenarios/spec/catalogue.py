@@ -1,6 +1,7 @@
 """The bundled scenarios."""
 
 import shutil
+from filecmp import cmp
 from pathlib import Path
 
 from ...errors import InputError, suggest
@@ -20,20 +21,21 @@ def list_scenarios() -> dict[str, str]:
 
 
 def init_scenario(name: str, folder: str | Path = ".") -> Path:
-    """Copy a bundled scenario and its schedule into a folder, and return the scenario's path."""
+    """Copy a bundled scenario and its data files into a folder, and return the scenario's path."""
     files = bundled_files()
     if name not in files:
         raise InputError(f"no bundled scenario is called '{name}'. {suggest(name, files)}")
-    schedule = read_yaml(files[name]).data["schedule"]["file"]
-    target, schedule_target = Path(folder, files[name].name), Path(folder, schedule)
+    data, target = read_yaml(files[name]).data, Path(folder, files[name].name)
+    needed = [data["schedule"]["file"], *data.get("airports", ()), *data.get("calibrations", ())]
+    copies = {Path(folder, file): BUNDLED / file for file in needed}
     with writing_to(Path(folder)):
-        edited = schedule_target.exists() and (
-            schedule_target.read_bytes() != (BUNDLED / schedule).read_bytes()
-        )
-        if target.exists() or edited:
-            taken = target if target.exists() else schedule_target
-            raise InputError(f"{taken}: already exists. Move it, or name another folder.")
-        schedule_target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(BUNDLED / schedule, schedule_target)
-        shutil.copyfile(files[name], target)
+        taken = [target] if target.exists() else []
+        taken += [
+            new for new, old in copies.items() if new.exists() and not cmp(new, old, shallow=False)
+        ]
+        if taken:
+            raise InputError(f"{taken[0]}: already exists. Move it, or name another folder.")
+        for new, old in (copies | {target: files[name]}).items():
+            new.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(old, new)
     return target

@@ -1,0 +1,194 @@
+"""Hindcasts of days that the simulator made, so that the closures and rates are known."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pathfinder_sim as ps
+from pathfinder_sim.analysis.hindcast.quick_terminal import Conditions, QuickTerminal, Shut
+from pathfinder_sim.cli.main import main
+from pathfinder_sim.scenarios.spec.catalogue import init_scenario
+
+STORMY, CLEAR = "2024-07-10", "2024-07-09"
+AIRPORT = {
+    "code": "OMA",
+    "runways": ["14"],
+    "fixes": {
+        "EASTY": {"gate": "East", "lat": 41.3, "lon": -95.0, "travel_min": 10},
+        "WESTY": {"gate": "West", "lat": 41.3, "lon": -96.9, "travel_min": 10},
+    },
+    "routes": {"ORD": ["EASTY"], "DEN": ["WESTY"]},
+    "roll_buffer_s": 30,
+    "taxi_min": {"distribution": "lognormal", "mean": 12, "sd": 3},
+}
+STORM = {
+    "closures": [{"where": "West", "start_min": "13:00", "end_min": "14:00"}],
+    "headway_factor": {"OMA": {"16:00": 3, "17:30": 1}},
+}
+NAMES = [f"UA{number}" for number in range(1, 141)]
+
+
+def flown(day, timeline, **keys):
+    """Twenty flights an hour from noon, east and west in turn."""
+    pushes = pd.Timestamp(f"{day} 12:00") + pd.to_timedelta(3 * np.arange(len(NAMES)), "min")
+    schedule = pd.DataFrame(
+        {"flight": NAMES, "origin": "OMA", "destination": ["ORD", "DEN"] * 70, "wake": "M"}
+    ).assign(scheduled=pushes)
+    scenario = {
+        "format": 2,
+        "seed": int(day[-2:]),
+        "schedule": {"file": schedule},
+        "airports": [AIRPORT],
+        "weather": {"model": "timeline", "timeline": timeline},
+        "atc": {"control": "oracle"},
+        "dispatchers": {"behaviour": "passive"},
+    }
+    return schedule, ps.load_scenario(scenario, keys)
+
+
+def recorded(day, timeline):
+    schedule, scenario = flown(day, timeline)
+    flights = ps.run(scenario).flights.set_index("flight").loc[NAMES]
+    taxi_out_min = (flights["takeoff_min"] - flights["push_min"]).round().to_numpy()
+    return schedule.assign(actual_push=schedule["scheduled"], taxi_out_min=taxi_out_min)
+
+
+@pytest.fixture(scope="module")
+def records():
+    clear = [recorded(f"2024-07-0{day}", {}) for day in (7, 8, 9)]
+    return pd.concat([*clear, recorded(STORMY, STORM)], ignore_index=True)
+
+
+@pytest.fixture(scope="module")
+def files(records, tmp_path_factory):
+    """The records with a third of the stormy day's taxi-outs hidden, and the airport's layout."""
+    folder = tmp_path_factory.mktemp("records")
+    hidden = (records.index >= 3 * len(NAMES)) & (records.index % 3 == 0)
+    blind = records.assign(taxi_out_min=records["taxi_out_min"].mask(hidden))
+    blind.to_csv(folder / "records.csv", index=False)
+    layout = {key: AIRPORT[key] for key in ("code", "runways", "fixes", "routes", "roll_buffer_s")}
+    (folder / "oma.yaml").write_text(str(layout))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def result(files):
+    return ps.hindcast(files / "records.csv", date=STORMY, airport_files=[files / "oma.yaml"])
+
+
+@pytest.fixture(scope="module")
+def saved(result, files):
+    return result.save(files / "out")
+
+
+def minutes(text):
+    return int(text[:2]) * 60 + int(text[3:])
+
+
+def test_it_finds_the_closure_and_takes_slow_runways_for_none(result):
+    ((gate, start, end),) = result.closures[["gate", "start", "end"]].to_numpy()
+    assert gate == "West"
+    assert min(minutes(end), 14 * 60) - max(minutes(start), 13 * 60) >= 0.9 * 60
+    assert minutes(end) - minutes(start) <= 75
+
+
+def test_it_finds_the_slow_runway_and_the_taxi_time(saved):
+    scenario = ps.load_scenario(saved)
+    factors = scenario.weather.timeline.headway_factor["OMA"]
+    # 4.5 minutes a flight, at whatever usual rate the quiet days gave.
+    airport = ps.prepare(scenario).airspace.airports["OMA"]
+    rates = [3600 / (60 + airport.roll_buffer_s) / factors[at] for at in ("16:30", "17:00")]
+    assert np.mean(rates) == pytest.approx(60 / 4.5, rel=0.15)
+    assert airport.taxi_min.expected == pytest.approx(12, abs=1)
+
+
+def test_the_saved_scenario_flies_every_flight_as_the_hindcast_said(result, saved, records):
+    with warnings.catch_warnings(action="error", category=ps.InputWarning):
+        flights = ps.run(saved).flights.set_index("flight").loc[NAMES]
+    taxi_out_min = (flights["takeoff_min"] - flights["push_min"]).to_numpy()
+    assert taxi_out_min == pytest.approx(result.flights["simulated_min"].to_numpy())
+    assert not flights["deviated"].any()
+    hidden = result.flights["taxi_out_min"].isna().to_numpy()
+    errors_min = (taxi_out_min - records["taxi_out_min"].to_numpy()[-len(NAMES) :])[hidden]
+    # Taxi times have a standard deviation of 3, and a queue passes that on with interest.
+    assert hidden.sum() > 40
+    assert np.abs(errors_min).mean() < 5
+    assert "West" in saved.with_name("report.html").read_text()
+
+
+def test_each_of_several_days_keeps_its_own_weather(files, tmp_path):
+    both = ps.hindcast(
+        files / "records.csv", date=f"{CLEAR},{STORMY}", airport_files=[files / "oma.yaml"]
+    )
+    assert both.closures["day"].tolist() == [STORMY]
+    flights = ps.run(both.save(tmp_path), workers=1, progress=False).flights
+    taxi_out_min = (flights["takeoff_min"] - flights["push_min"]).to_numpy()
+    assert taxi_out_min == pytest.approx(both.flights["simulated_min"].to_numpy())
+
+
+def test_the_quick_terminal_is_the_simulator_on_one_runway_at_a_steady_rate():
+    routes = {"ORD": ["EASTY"], "DEN": ["WESTY", "EASTY"]}
+    timeline = {
+        "closures": [{"where": "East", "start_min": 70, "end_min": 130}],
+        "headway_factor": {"OMA": {0: 1.7}},
+        "in_trail_min": {"West": {0: 12.3}},
+    }
+    keys = {"airports": [AIRPORT | {"routes": routes}], "taxi_min": 10.1, "atc.policy": "wait"}
+    _, scenario = flown(STORMY, timeline, **keys)
+    conditions = Conditions(np.array([[1.7]]), np.array([[1.5], [12.3]]), (Shut(0, 60, 120),))
+    (quick_min,) = QuickTerminal(ps.prepare(scenario)).takeoffs_min([conditions])
+    assert quick_min == pytest.approx(ps.run(scenario).flights["takeoff_min"].to_numpy(), abs=0.01)
+
+
+def test_the_slowest_day_is_listed_first(files, capsys):
+    with pytest.raises(SystemExit):
+        main(["hindcast", str(files / "records.csv")])
+    assert capsys.readouterr().out.splitlines()[1].split()[0] == STORMY
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda table: table.drop(columns=["actual_push", "taxi_out_min"]), "no actual push-back"),
+        (lambda table: table.drop(columns="taxi_out_min"), "has no taxi-out times"),
+        (lambda table: table[:-120], f"too few flights on {STORMY}: 20 with"),
+        (lambda table: table[-140:], "has no quiet days"),
+        (lambda table: table.assign(taxi_out_min=70), "has no quiet days"),
+        (lambda table: table[:-140], f"has no flight on {STORMY}"),
+    ],
+)
+def test_records_that_cannot_serve_get_a_clear_message(records, change, message):
+    with pytest.raises(ps.InputError, match=message):
+        ps.hindcast(change(records), date=STORMY)
+
+
+def test_a_push_back_on_the_evening_before_is_not_given_to_another_day(records):
+    early = records.assign(delay_min=np.where(records.index == 420, -725, 0))
+    with pytest.raises(ps.InputError, match="Hindcast it alone"):
+        ps.hindcast(early.drop(columns="actual_push"), date=f"{CLEAR}..{STORMY}")
+
+
+def test_reopening_sooner_saves_each_held_flight_that_long():
+    # Two flights wait at the runway from minutes 12 and 15 for a gate that opens to them at 110.
+    schedule, scenario = flown(STORMY, {"closures": [{"where": "all", "end_min": 120}]})
+    scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
+    result = ps.what_if(scenario, lags_min=[30], replications=1, workers=1)
+    assert result.sooner["saved_hours"].tolist() == pytest.approx([10 / 60, 20 / 60, 40 / 60])
+    assert result.sooner["saved_dollars"].tolist() == pytest.approx([700, 1400, 2800])
+    # It clears at 90. Waiting sends the flights at 120, and the oracle at 80, to cross at 90.
+    oracle = result.policies.set_index("policy").loc["oracle"]
+    assert (oracle["lag_min"], oracle["saved_hours"]) == (30, pytest.approx(80 / 60))
+
+
+def test_a_clear_day_has_nothing_to_reopen():
+    with pytest.raises(ps.InputError, match="has no closures"):
+        ps.what_if(flown(CLEAR, {})[1])
+
+
+@pytest.mark.parametrize("name", ["n90-real-day", "n90-fitted-storms"])
+def test_a_copy_of_a_fitted_scenario_has_its_files_and_gives_no_warning(name, tmp_path):
+    with warnings.catch_warnings(action="error", category=ps.InputWarning):
+        setup = ps.prepare(ps.load_scenario(init_scenario(name, tmp_path)))
+    assert sorted(setup.airspace.airports) == ["EWR", "JFK", "LGA"]
