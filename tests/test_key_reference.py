@@ -9,6 +9,19 @@ KEYS = {key.name: key for key in scenario_keys()}
 ASSUMED = [key for key in KEYS.values() if key.basis == "assumed"]
 
 
+def test_every_key_has_a_meaning():
+    assert [key.name for key in KEYS.values() if not key.meaning.endswith(".")] == []
+
+
+def test_every_default_number_has_a_basis_unless_it_claims_nothing_about_the_world():
+    bare = [
+        key.name
+        for key in KEYS.values()
+        if type(key.defaults.get(2)) in (int, float) and key.defaults[2] and not key.basis
+    ]
+    assert bare == ["replications", "format", "period_min"]
+
+
 def test_a_key_has_its_default_in_each_format():
     deviation = KEYS["costs.deviation"]
     assert deviation.defaults == {1: 0, 2: 30_000}

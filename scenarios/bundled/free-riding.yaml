@@ -29,7 +29,7 @@ baseline: control
 variants:
   control: {atc.policy: wait}   # Nobody is asked, so there is nothing to learn.
   usual: {}
-  # Far above the plausible range, so that lending is surely a loss to the airline that lends.
+  # Far above the plausible range, to give airlines a reason to refuse.
   dear: {costs.failed_probe: 100000}
   dear-credits:
     costs.failed_probe: 100000
