@@ -105,6 +105,13 @@ def test_a_key_is_left_out_only_if_no_variant_can_read_it(changes, nominates, re
     assert ("atc.reopen_after_min" in ranges) == reopens
 
 
+def test_slow_spells_are_screened_only_where_an_airport_slows():
+    storm = {"schedule": "flights.csv", "weather": {"model": "storm"}, "variants": VARIANTS}
+    slow = storm | {"weather": {"model": "storm", "storm": {"headway_factor": {"JFK": 2}}}}
+    with_them, without = (assumed_ranges(ps.load_scenario(one)).keys() for one in (slow, storm))
+    assert with_them - without == {"weather.storm.mean_slow_min", "weather.storm.mean_fast_min"}
+
+
 def test_the_command_writes_the_ranking_and_resumes(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "one.csv").write_text("flight,destination,time,wake\nAA1,ORD,12:00,M\n")

@@ -51,10 +51,10 @@ class StormWeather(Section):
     headway_factor: dict[str, PositiveDistribution] = chosen(
         dict, "By airport, what multiplies its headways in a slow spell. With none, nothing slows."
     )
-    mean_slow_min: SpellLength = chosen(
-        240.0, "The mean length of a slow spell, which all those airports share."
+    mean_slow_min: SpellLength = assumed(
+        240.0, (120, 600), "The mean length of a slow spell, which all those airports share."
     )
-    mean_fast_min: SpellLength = chosen(120.0, "The mean time between slow spells.")
+    mean_fast_min: SpellLength = assumed(120.0, (60, 240), "The mean time between slow spells.")
 
     def changes(self, sky: Sky) -> list[WeatherChange]:
         start_min, end_min = sky.window(self.start_min, self.end_min, "weather.storm")

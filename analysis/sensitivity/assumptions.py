@@ -17,6 +17,7 @@ Range = tuple[float, float]
 Keys = Iterable[str] | Mapping[str, Range | None]
 
 _OF_RULES = ("atc.reopen_after_min", "atc.after_failure_min")
+_OF_SLOW_SPELLS = ("weather.storm.mean_slow_min", "weather.storm.mean_fast_min")
 _OF_NOMINATIONS = (
     "dispatchers.risk_weight", "dispatchers.own_overtake_cost", "dispatchers.crew_value_min",
     "dispatchers.tarmac_value_min", "dispatchers.nomination_min",
@@ -84,6 +85,8 @@ def _is_in_use(name: str, world: Mapping[str, Any]) -> bool:
         dispatchers = world["dispatchers"]
         is_own = dispatchers["by_airline"] or dispatchers["behaviour"] not in [*DISPATCHERS]
         return bool(is_own) or world["atc"]["policy"] not in [*POLICIES.keys() - {"dispatcher"}]
+    if name in _OF_SLOW_SPELLS and not world["weather"]["storm"]["headway_factor"]:
+        return False
     section, model, *_ = *name.split("."), ""
     is_of_a_model = section == "weather" and model in WEATHER_SECTIONS
     return not is_of_a_model or world["weather"]["model"] == model
