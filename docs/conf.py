@@ -12,12 +12,14 @@ release = pathfinder_sim.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
 myst_heading_anchors = 3
 myst_enable_extensions = ["deflist"]
+smartquotes_action = "qe"  # Leave the dashes of --flags alone.
 default_role = "literal"  # Docstrings quote code as Markdown does.
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 600
+nb_ipywidgets_js = {}  # It would come from a CDN, and no cell shows a widget.
 nb_output_stderr = "remove"  # Progress bars, and warnings with the builder's own paths.
 
 autodoc_preserve_defaults = True
