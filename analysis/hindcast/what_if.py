@@ -26,6 +26,10 @@ _POLICIES = {
     "belief, atc": {"atc.control": "belief", "atc.policy": "atc"},
     "oracle": {"atc.control": "oracle"},
 }
+_CAVEAT = (
+    "The lag is assumed. Push-backs and runway rates stay as they were, so savings run low.\n"
+    "A queue that is merely reshuffled can gain or lose some hours."
+)
 _SAVINGS = ["saved_hours", "saved_dollars"]
 
 
@@ -55,7 +59,7 @@ class WhatIf:
                 + f"  (95%: {row['low']:z,.0f} to {row['high']:z,.0f})" * pd.notna(row["low"])
                 for row in rows.to_dict("records")
             ]
-        return "\n".join([*lines, "", "The records cannot show that lag. It is assumed."])
+        return "\n".join([*lines, "", _CAVEAT])
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write `sooner.csv` and `policies.csv`."""
