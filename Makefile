@@ -10,7 +10,7 @@ QUICK := packaging or interface or by_hand or sequencers or scenario_files or sc
 .PHONY: demo test lint pytest docs lowest
 
 demo: $(VENV)/.core
-	$(BIN)/pathfinder-sim run n90-real-day --out results --overwrite
+	$(BIN)/pathfinder-sim run n90-real-day --out build/demo --overwrite
 
 test: lint pytest
 
