@@ -5,6 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer.main
 
@@ -125,3 +126,15 @@ def test_a_stored_scenario_runs_and_keeps_its_columns(format_1):
     for name in stored.tables:
         table = stored.table(name)
         assert fresh.table(name)[table.columns].equals(table)
+
+
+def test_a_stored_format_2_folder_opens_replays_and_keeps_its_numbers(tmp_path, cli):
+    folder = Path(shutil.copytree(STORED / "format-2", tmp_path / "moved"))
+    stored, fresh = ps.load_results(folder / "results"), ps.run(folder / "scenario.yaml")
+    assert stored.runs.query("variant == 'rules'")["cost"].tolist() == [11_170, 11_170]
+    assert "forecasts" in stored.tables
+    for name in stored.tables:
+        table = stored.table(name)
+        pd.testing.assert_frame_equal(fresh.table(name)[table.columns], table)
+    assert cli("report", folder / "results").code == 0
+    assert ps.replay(stored, 2).runs["cost"].item() == 11_170

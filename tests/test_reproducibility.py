@@ -44,7 +44,9 @@ def test_one_seed_gives_the_same_tables_in_any_process():
 @pytest.mark.parametrize("weather", ["storm", "bernoulli"])
 def test_the_policy_changes_no_taxi_time_and_no_weather(weather):
     policies = ["wait", "queue-order", "volunteer", "atc", "dispatcher", "oracle"]
-    days = [storm_day(**{"atc.policy": one, "weather.model": weather}) for one in policies]
+    # A gate hold would move the time of joining.
+    world = {"weather.model": weather, "dispatchers.behaviour": "passive", "duration_min": 720}
+    days = [storm_day(**{"atc.policy": one} | world) for one in policies]
     assert len({tuple(one.join_min for one in day.flights) for day in days}) == 1
     assert len({tuple(day.weather) for day in days}) == 1
     assert len({day.totals.total_wait_min for day in days}) == len(policies)

@@ -79,7 +79,7 @@ def test_another_schedule_drops_what_was_said_of_the_old_one(cli, named):
     options = ["--column", "flight=nr", "--column", "scheduled=off", "--date-order", "day-first"]
     done = cli("run", *named, "--schedule", "mine.csv", *options)
     assert done.code == 0, done.err
-    assert "from LGA, starting 2024-03-02 14:00" in done.out
+    assert "from LGA, at 2024-03-02 14:00" in done.out
     assert "mine.csv" in done.out
     assert "2013" not in done.out
     assert "28 JFK" not in done.out
@@ -140,8 +140,11 @@ def test_each_experiment_can_be_copied_and_passes_its_checks(cli, name):
 
 
 def test_compare_policies_is_n90_storm_day_under_each_policy():
-    runs = ps.run("compare-policies", replications=1, workers=1).runs.set_index("policy")
-    assert list(runs.index) == ["wait", "queue-order", "volunteer", "atc", "dispatcher", "oracle"]
+    runs = ps.run("compare-policies", replications=1, workers=1).runs.set_index("variant")
+    assert list(runs.index) == [
+        *("wait", "queue-order", "volunteer", "atc", "dispatcher", "oracle"),
+        *("ignore", "belief-wait", "belief-atc"),
+    ]
     alone = ps.run("n90-storm-day").runs.iloc[0]
     assert runs.loc[alone["policy"], "total_wait_min"] == alone["total_wait_min"]
 

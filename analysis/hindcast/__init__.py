@@ -3,6 +3,6 @@
 from .hindcasting import hindcast
 from .records import slowest_days
 from .result import Hindcast
-from .what_if import WhatIf, what_if
+from .counterfactuals import WhatIf, what_if
 
 __all__ = ["Hindcast", "WhatIf", "hindcast", "slowest_days", "what_if"]

@@ -100,7 +100,7 @@ def _layout_keys(layout: Airport) -> dict[str, Any]:
     left_out = dict.fromkeys(Ground.model_fields, True) | {
         "runways": {"__all__": {"preferred_fix"}}
     }
-    keys = layout.model_dump(mode="json", exclude=left_out, exclude_defaults=True)  # type: ignore[arg-type]
+    keys = layout.model_dump(mode="json", exclude=left_out, exclude_defaults=True)
     return keys | {"routes": dict(sorted(keys["routes"].items()))}
 
 
