@@ -27,7 +27,9 @@ _POLICIES = {
     "oracle": {"atc.control": "oracle"},
 }
 _CAVEAT = (
-    "The lag is assumed. Push-backs and runway rates stay as they were, so savings run low.\n"
+    "The lag is assumed, and `wait` serves it again after each deviation, so it is slower than the\n"
+    "real day. What pathfinders are worth is the gap between the two rows of `belief`.\n"
+    "Push-backs and runway rates stay as they were, so the worth of reopening sooner runs low.\n"
     "A queue that is merely reshuffled can gain or lose some hours."
 )
 _SAVINGS = ["saved_hours", "saved_dollars"]
@@ -104,8 +106,12 @@ def what_if(
     sooner = savings({str(one): {_EARLY: one} for one in (0, *SOONER_MIN)}, 1)
     tables = []
     for lag_min in sorted(set(lags_min)):
-        lag = {_EARLY: lag_min, "atc.reopen_after_min": lag_min}
-        saved = savings({name: keys | lag for name, keys in _POLICIES.items()}, replications)
+        late: dict[str, dict[str, Any]] = {"rules": {"atc.reopen_after_min": lag_min}}
+        variants = {
+            name: keys | {_EARLY: lag_min} | late.get(keys["atc.control"], {})
+            for name, keys in _POLICIES.items()
+        }
+        saved = savings(variants, replications)
         means = saved.groupby("variant", sort=False)[_SAVINGS].mean()
         bounds = mean_intervals(saved, ["variant"], ["saved_dollars"]).set_index("variant")
         tables.append(means.join(bounds[["low", "high"]]).assign(lag_min=lag_min))
@@ -125,5 +131,6 @@ def _savings(scenario: Scenario, variants: dict[str, Any], **options: Any) -> pd
         raise InputError(f"{scenario.name}: a run failed: {errors.iloc[0]}")
     totals = runs.groupby(["variant", "replication"], sort=False)[["total_wait_min", "cost"]].sum()
     first = next(iter(variants))
-    saved = totals.drop(index=first).rsub(totals.loc[first], level="replication") / [60, 1]
+    later = totals[totals.index.get_level_values("variant") != first]
+    saved = later.rsub(totals.loc[first], level="replication") / [60, 1]
     return saved.set_axis(_SAVINGS, axis="columns").reset_index()
