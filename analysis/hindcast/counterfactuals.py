@@ -27,8 +27,8 @@ _POLICIES = {
     "oracle": {"atc.control": "oracle"},
 }
 _CAVEAT = (
-    "The lag is assumed, and `wait` serves it again after each deviation, so it is slower than the\n"
-    "real day. What pathfinders are worth is the gap between the two rows of `belief`.\n"
+    "The lag is assumed, and `wait` serves it again after each deviation, so it is slower than\n"
+    "the real day. What pathfinders are worth is the gap between the two rows of `belief`.\n"
     "Push-backs and runway rates stay as they were, so the worth of reopening sooner runs low.\n"
     "A queue that is merely reshuffled can gain or lose some hours."
 )
