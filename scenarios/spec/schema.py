@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 from pydantic import (
     BeforeValidator,
     Field,
-    ModelWrapValidatorHandler,
     field_validator,
     model_validator,
 )
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from ...agents.atc.settings import AtcSettings
 from ...agents.dispatcher.settings import DispatcherSettings
