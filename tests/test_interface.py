@@ -47,7 +47,7 @@ def class_api(name, kind):
         held = inspect.getattr_static(kind, member, None)
         if member == "__init__" and name in BUILT_BY_USERS:
             yield from signature(name, kind)
-        elif not member.startswith("_") and f"{name}.{member}" not in INTERNAL:
+        elif not member.startswith(NOT_OURS) and f"{name}.{member}" not in INTERNAL:
             called = inspect.isfunction(held)
             yield from signature(f"{name}.{member}", held) if called else [f"{name}.{member}"]
     for place, field in enumerate(getattr(kind, "_fields", ())):
@@ -58,6 +58,7 @@ BUILT_BY_USERS = {
     "PathfinderModel", "OfferPlan", "OfferProblem", "Solution", "ExactSequencer", "MilpSequencer",
     "MinlpSequencer", "closed_forms.Candidates",
 }  # fmt: skip
+NOT_OURS = ("_", "model_")  # The second begins pydantic's names, which vary with its version.
 INTERNAL = {"PathfinderModel.release", "PathfinderModel.observables"}  # The second is Mesa's.
 
 
