@@ -78,7 +78,9 @@ def test_the_oracle_looks_ahead_to_the_crossing():
     for choice in ({"atc__control": "oracle"}, {"atc__policy": "oracle"}):
         results = fly_2(STREAM, UNSEEN, **choice)
         assert takeoffs(results) == {"AA1": 16, "AA2": 17.25, "AA3": 22, "AA4": 23.25}
-        assert results.runs["deviations"].item() == 0
+        run = results.runs.iloc[0]
+        assert run.deviations == 0
+        assert (run.passable_closed_min, run.blocked_open_min) == pytest.approx((0, 0), abs=1e-9)
 
 
 def test_format_1_counts_the_flights_that_cross_a_blocked_fix_for_free():

@@ -99,7 +99,7 @@ def outcome_of(model: Simulation, forecasts: bool = False) -> Outcome:
     airlines = _airlines(flights)
     forecaster, now_min = model.forecaster, model.clock.now
     return Outcome(
-        totals=_totals(flights, airlines, log, now_min),
+        totals=_totals(flights, airlines, model),
         airlines=airlines,
         flights=flights,
         offers=list(log.offers),
@@ -114,15 +114,16 @@ def outcome_of(model: Simulation, forecasts: bool = False) -> Outcome:
 
 def totals_of(model: Simulation) -> Totals:
     flights = model.flight_records()
-    return _totals(flights, _airlines(flights), model.log, model.clock.now)
+    return _totals(flights, _airlines(flights), model)
 
 
 def _totals(
-    flights: list[FlightRecord], airlines: list[AirlineRecord], log: Log, end_min: float
+    flights: list[FlightRecord], airlines: list[AirlineRecord], model: Simulation
 ) -> Totals:
+    log, end_min = model.log, model.clock.now
     statuses = Counter([flight.status for flight in flights])
     waits_min = [flight.wait_min for flight in flights]
-    passable_closed_min, blocked_open_min = _mismatch_min(log, end_min)
+    passable_closed_min, blocked_open_min = _mismatch_min(_weather_ahead(model), log, end_min)
     return Totals(
         flights=len(flights),
         departed=statuses["departed"],
@@ -174,11 +175,22 @@ def _airlines(flights: list[FlightRecord]) -> list[AirlineRecord]:
     return rows
 
 
-def _mismatch_min(log: Log, end_min: float) -> tuple[float, float]:
+def _weather_ahead(model: Simulation) -> list[WeatherRecord]:
+    """Where flights meet the weather at the fix, a take-off is judged by what it would meet."""
+    if not model.setup.atc.pilot_reports:
+        return model.log.weather
+    travel_min = model.setup.airspace.travel_min
+    return [
+        one._replace(time_min=max(one.time_min - travel_min[one.fix], 0.0))
+        for one in model.log.weather
+    ]
+
+
+def _mismatch_min(weather: list[WeatherRecord], log: Log, end_min: float) -> tuple[float, float]:
     """Return the fix-minutes spent passable but not open, and open but blocked."""
     spent_min = dict.fromkeys([(False, False), (False, True), (True, False), (True, True)], 0.0)
     latest: dict[str, tuple[float, bool, bool]] = {}
-    records: list[WeatherRecord | FixRecord] = [*log.weather, *log.fixes]
+    records: list[WeatherRecord | FixRecord] = [*weather, *log.fixes]
     for record in sorted(records, key=itemgetter(0)):
         since_min, passable, is_open = latest.get(record.fix, (0.0, True, True))
         spent_min[passable, is_open] += record.time_min - since_min
