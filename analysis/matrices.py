@@ -175,10 +175,16 @@ def _compare(
         if (other.origin, other.runway) == (after.origin, after.runway)
         and other.join_min is not None
         and (other.join_min, place) < (after.join_min, row)
-        and other.join_min + other.wait_min > after.takeoff_min
+        and _due_min(other) + other.wait_min > after.takeoff_min
     ]
     saving_min = before.wait_min - after.wait_min
     flight, settings = setup.traffic.flights[row], setup.dispatchers
-    benefit = benefit_min(settings, flight, after.join_min + before.wait_min, np.array(saving_min))
+    benefit = benefit_min(settings, flight, _due_min(after) + before.wait_min, np.array(saving_min))
     cost = overtaking_cost(settings, flight.airline, overtaken)
     return saving_min, float(benefit), system_saving_min, len(overtaken), cost
+
+
+def _due_min(flight: FlightRecord) -> float:
+    """Return when a queued flight's wait began: when it would have joined, had nobody held it."""
+    assert flight.join_min is not None and flight.push_min is not None
+    return flight.join_min - (flight.push_min - flight.scheduled_min)

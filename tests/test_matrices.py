@@ -76,3 +76,22 @@ def test_flights_that_join_together_are_overtaken_in_schedule_order():
     rows = [(f"AA{i}", "ORD", "M", 0) for i in range(4)]
     matrices = ps.paired_matrices(scenario(rows, [closure("East", 0, 15)]), positions=1)
     assert matrices.atc_cost[1].tolist() == [0, 1, 2, 3]
+
+
+def test_time_at_the_gate_is_not_time_in_the_queue():
+    """Each is held for 20 minutes. BB1 joins and leaves at 30, so nobody can overtake it.
+
+    AA2 joins at 35, and leaves at 43 as a pathfinder or else at 70. Its crew has until 75, so the
+    probe earns no bonus.
+    """
+
+    class Holding:
+        def release(self, flight, desk):
+            return desk.now_min >= flight.row.push_min + 20
+
+    flights = schedule(("BB1", "DEN", "M", 0), ("AA2", "ORD", "M", 5), crew_limit_min=[300, 70])
+    held = scenario(flights, [closure("East", 0, 40)], dispatchers__behaviour=Holding)
+    matrices = ps.paired_matrices(held)
+    assert matrices.saving_min[1].to_dict() == {"AA2": 27}
+    assert matrices.benefit_min[1].to_dict() == {"AA2": 27}
+    assert matrices.atc_cost[1].to_dict() == matrices.dispatcher_cost[1].to_dict() == {"AA2": 0}
