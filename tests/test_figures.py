@@ -161,3 +161,7 @@ def test_figures_are_unknown_to_pyplot_and_a_report_changes_no_setting(day, tmp_
     with matplotlib.rc_context({"svg.fonttype": "path"}):
         ps.write_report(stormy(keep="runs"), tmp_path / "report.html")
         assert matplotlib.rcParams["svg.fonttype"] == "path"
+
+
+def test_a_notebook_gets_a_picture_without_pyplot(day):
+    assert ps.plot_queues(day)._repr_png_().startswith(b"\x89PNG")

@@ -1,5 +1,7 @@
 """The look shared by every figure. Nothing here touches pyplot or matplotlib's global settings."""
 
+import io
+
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -24,6 +26,15 @@ DIVERGING = "RdBu_r"
 """The colour map for signed values: centre it on zero, and blue is below."""
 
 
+class _NotebookFigure(Figure):
+    """A notebook shows a plain `Figure` as a picture only once pyplot has been set up."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
 def new_figure(
     rows: int = 1,
     columns: int = 1,
@@ -34,7 +45,7 @@ def new_figure(
     grid: bool = True,
 ) -> tuple[Figure, list[Axes]]:
     """A constrained-layout figure of `size` inches, and its styled axes row by row."""
-    figure = Figure(figsize=size, dpi=150, layout="constrained", facecolor="white")
+    figure = _NotebookFigure(figsize=size, dpi=150, layout="constrained", facecolor="white")
     FigureCanvasAgg(figure)
     panels = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
     for axes in panels:
