@@ -11,7 +11,7 @@ from ..comparison import differences, means
 from .days import plot_days
 from .marks import MOST_VECTORS
 from .measures import label_of
-from .style import BLUE, GREY, INK, literal, new_figure
+from .style import BLUE, GREY, INK, literal, new_figure, tick_in_full
 from .sweeps import plot_sweep, swept_levels
 
 
@@ -60,11 +60,11 @@ def plot_differences(
 
 
 def _in_full(figure: Figure) -> Figure:
-    """Write large amounts out. A small 1e6 in a corner is easily missed."""
+    """Write large amounts out, and leave the other axes to matplotlib."""
     for axis in (one for axes in figure.axes for one in (axes.xaxis, axes.yaxis)):
         low, high = axis.get_view_interval()
         if max(abs(low), abs(high)) >= 1e4 and abs(high - low) >= 250:
-            axis.set_major_formatter(lambda value, _: f"{value:z,.0f}".replace("-", "−"))
+            axis.set_major_formatter(tick_in_full)
     return figure
 
 

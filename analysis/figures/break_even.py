@@ -18,7 +18,7 @@ from ...errors import InputError, suggest
 from ...scenarios.results.results import Results
 from ..comparison import differences
 from .measures import label_of
-from .style import DIVERGING, GREY, INK, literal, new_figure
+from .style import DIVERGING, GREY, INK, literal, new_figure, tick_in_full
 from .sweeps import Levels, cells_of, heat_map, is_numeric, is_two_key_grid, swept_levels
 
 _COLOURS = DIVERGING.removesuffix("_r")
@@ -57,7 +57,9 @@ def plot_break_even(
         keys |= _hatch_doubt(axes, saving, half)
         _lift_figures(axes, image, saving)
         axes.set_title(title, size=11)
-    bar = figure.colorbar(image, ax=panels, label=label, pad=0.02, format=FuncFormatter(_in_full))
+    bar = figure.colorbar(
+        image, ax=panels, label=label, pad=0.02, format=FuncFormatter(tick_in_full)
+    )
     bar.ax.tick_params(labelsize=9)
     if keys:
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=3, frameon=False)
@@ -123,7 +125,3 @@ def _lift_figures(axes: Axes, image: AxesImage, saving: NDArray[np.float64]) -> 
     for text, colour in zip(axes.texts, image.to_rgba(saving).reshape(-1, 4), strict=False):
         text.set_bbox({"facecolor": colour, "linewidth": 0, "pad": 1.5, "alpha": 0.85 * colour[3]})
         text.set_fontsize(10 if saving.shape[1] <= 7 and len(saving) <= 7 else 8)
-
-
-def _in_full(value: float, _: int) -> str:
-    return f"{value:z,.10g}".replace("-", "−")

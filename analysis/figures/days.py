@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from ...errors import InputError
 from ...scenarios.results.results import Results
-from .style import INK, literal
-from .sweeps import look_of, name_variants, new_panels, swept_levels
+from .style import literal
+from .sweeps import finish_panel, look_of, name_variants, new_panels, swept_levels
 
 MOST_PANELS = 9
 _MOST_TICKS = 9
@@ -29,10 +29,7 @@ def plot_days(results: Results, table: pd.DataFrame, label: str, signed: bool) -
         _lines(axes, rows, variants, list(results.manifest["days"]), min(len(points), 3))
         named = zip(keys, point, strict=True)
         axes.set_title(literal("\n".join(f"{key} = {value}" for key, value in named)), size=9)
-        if signed:
-            axes.axhline(0, color=INK, linewidth=0.8)
-        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            axes.set_ylabel(label)
+        finish_panel(axes, label, signed)
     name_variants(figure, variants, table)
     return figure
 

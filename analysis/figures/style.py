@@ -62,3 +62,8 @@ def new_figure(
 def literal(text: object) -> str:
     """A user's text as a label. Matplotlib would read what lies between two `$` as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def tick_in_full(value: float, _position: int) -> str:
+    """Write a tick's amount out. Matplotlib's small 1e6 in a corner is easily missed."""
+    return f"{value:z,.10g}".replace("-", "−")

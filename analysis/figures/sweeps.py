@@ -45,10 +45,7 @@ def plot_sweep(results: Results, table: pd.DataFrame, label: str, signed: bool) 
     variants = results.manifest["variants"]
     for axes, (key, values) in zip(panels, levels.items(), strict=True):
         _against(axes, table, variants, key, values, alone=len(levels) == 1)
-        if signed:
-            axes.axhline(0, color=INK, linewidth=0.8)
-        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            axes.set_ylabel(label)
+        finish_panel(axes, label, signed)
     name_variants(figure, variants, table)
     return figure
 
@@ -74,6 +71,14 @@ def new_panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
     for spare in panels[count:]:
         spare.remove()
     return figure, panels[:count]
+
+
+def finish_panel(axes: Axes, label: str, signed: bool) -> None:
+    """Mark zero for signed values, and label the axis that a row of panels shares."""
+    if signed:
+        axes.axhline(0, color=INK, linewidth=0.8)
+    if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        axes.set_ylabel(label)
 
 
 def _against(

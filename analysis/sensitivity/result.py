@@ -10,7 +10,7 @@ from ...scenarios.files.output_folder import writing_to
 from ...scenarios.files.spreadsheet import to_csv
 from ...scenarios.results.results import Results
 from ..figures.measures import decimals_for, label_of
-from ..figures.style import BLUE, GREY, INK, literal, new_figure
+from ..figures.style import BLUE, GREY, INK, literal, new_figure, tick_in_full
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Sensitivity:
         axes.axvline(0, color=INK, linewidth=0.8)
         axes.set_yticks(moved.index, list(map(literal, _labels(moved))))
         axes.set_ylim(max(len(moved), 1) - 0.4, -0.6)
-        axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+        axes.xaxis.set_major_formatter(tick_in_full)
         axes.locator_params("x", nbins=5)
         axes.set_xlabel("Change from the key's low end to its high end (95% interval)")
         idle = len(self.table) - len(moved)
