@@ -40,7 +40,7 @@ def command(
 ) -> None:
     """Fit taxi times, runway rate and missing traffic, and score them on other days."""
     from ..analysis.calibration import calibrate
-    from ..analysis.calibration.result import require_free
+    from ..analysis.output_file import require_free
 
     if out.exists() and any(
         one and one.exists() and out.samefile(one) for one in (file, airport_file)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from ...errors import InputError
+from ..output_file import write_file
 
 _HEADING = "# Written by `pathfinder-sim calibrate`. List it under `calibrations` in a scenario.\n"
 
@@ -23,14 +23,8 @@ class CalibrationResult:
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the file that a scenario names under `calibrations`."""
-        path = Path(path)
-        require_free(path, overwrite)
         text = yaml.safe_dump(self.settings, sort_keys=False, default_flow_style=None, width=92)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(_HEADING + text, encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+        write_file(path, _HEADING + text, overwrite=overwrite)
 
     def summary(self) -> str:
         """Return the fit and its scores in words."""
@@ -52,10 +46,3 @@ class CalibrationResult:
             f" actual mean {fit['actual_mean_min']:.2f} min)\n{table}\n"
             f"The simulator predicts each flight's median over {fit['replications']} replications."
         )
-
-
-def require_free(path: Path, overwrite: bool) -> None:
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder. Name a file, such as {path / 'calibration.yaml'}.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Name another file, or pass --overwrite.")

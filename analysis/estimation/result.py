@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import yaml
 
-from ...errors import InputError
-from ..calibration.result import require_free
+from ..output_file import write_file
 from ..validation.intervals import Measured
 
 PARAMETERS = ("beta", "alpha", "net_cost", "failure_cost")
@@ -90,10 +89,5 @@ class Estimates:
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write `settings` as YAML."""
-        path = Path(path).expanduser()
-        require_free(path, overwrite)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(_HEADING + yaml.safe_dump(self.settings, sort_keys=False), "utf-8")
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+        text = yaml.safe_dump(self.settings, sort_keys=False)
+        write_file(path, _HEADING + text, overwrite=overwrite)

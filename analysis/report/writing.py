@@ -8,9 +8,9 @@ from typing import Any
 import jinja2
 
 from ... import __version__
-from ...errors import InputError
 from ...scenarios.results.provenance import file_in, map_leaves
 from ...scenarios.results.results import Results
+from ..output_file import write_file
 from .batch_page import batch_page
 from .run_page import run_page
 from .svg import inline_svg
@@ -23,15 +23,7 @@ def write_report(results: Results, path: str | Path) -> Path:
     else:
         template, content = "batch.html", batch_page(results)
     page = render_page(template, content, results.manifest["scenario"])
-    path = Path(path).expanduser()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Name another file."
-        ) from None
-    return path
+    return write_file(path, page, overwrite=True)
 
 
 def render_page(template: str, content: Mapping[str, Any], scenario: Mapping[str, Any]) -> str:
