@@ -8,7 +8,7 @@ import typer
 
 def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled scenario (see `list`).")],
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")] = Path(),
 ) -> None:
     """Copy a bundled scenario and its schedule, to edit."""
     from ..scenarios.spec.catalogue import init_scenario

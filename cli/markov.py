@@ -1,4 +1,4 @@
-"""`pathfinder-sim markov`."""
+"""`markov`: the chain of one fix, and its queue."""
 
 from typing import Annotated
 

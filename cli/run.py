@@ -29,7 +29,7 @@ def command(
     scenario: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SCENARIO]",
+            metavar="SCENARIO",
             help="A bundled name (see `list`) or a YAML file. Optional with --schedule.",
         ),
     ] = None,

@@ -1,4 +1,4 @@
-"""`pathfinder-sim schedule`: show a schedule as the simulator understands it."""
+"""`schedule`: a schedule as the simulator understands it."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`pathfinder-sim sequence`."""
+"""`sequence`: the best order of offers for a problem file."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""`pathfinder-sim validate`."""
+"""`validate`: the agents against the closed forms."""
 
 import json
 import math
@@ -19,7 +19,7 @@ ASIDES = {"mm1": "M/M/1 gives", "always_open": "always open", "never_probe": "ne
 
 def command(
     points: Annotated[
-        Path | None, Argument(metavar="[POINTS]", help="A YAML file of your own parameter points.")
+        Path | None, Argument(metavar="POINTS", help="A YAML file of your own parameter points.")
     ] = None,
     behaviour: Annotated[
         str | None, Option(metavar="MODULE:CLASS", help="Your own flight behaviour.")

@@ -1,4 +1,4 @@
-"""`pathfinder-sim worst-case`."""
+"""`worst-case`: the chance that every flight declines."""
 
 from typing import Annotated
 
