@@ -1,6 +1,8 @@
 """How the commands that make results end."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,6 +10,19 @@ import typer
 
 if TYPE_CHECKING:
     from ..scenarios.results.results import Results
+
+
+@contextmanager
+def resumable(out: Path | None, overwrite: bool) -> Iterator[None]:
+    """On Ctrl-C, say how to resume, and exit with 130."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        mend = "Run the same command to resume" if out else "With --out, a batch can be resumed"
+        if out and overwrite:
+            mend += ", but without --overwrite"
+        print(f"Stopped. {mend}.", file=sys.stderr)
+        raise typer.Exit(130) from None
 
 
 def finish(results: "Results", out: Path | None) -> None:

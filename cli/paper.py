@@ -25,10 +25,7 @@ def command(
         overwrite=overwrite,
         progress=lambda stage: print(f"{stage}...", file=sys.stderr),
     )
-    # A redirected stream on Windows has no Greek letters, and must not end the command.
-    encoding = sys.stdout.encoding or "utf-8"
     for row in claims.itertuples():
         verdict = "reproduced" if row.reproduced else "NOT reproduced"
-        line = f"{verdict:16}{row.claim}: {row.measured}"
-        print(line.encode(encoding, "backslashreplace").decode(encoding))
+        print(f"{verdict:16}{row.claim}: {row.measured}")
     print(f"\nReproduced {claims.reproduced.sum()} of {len(claims)} claims. Results are in {out}")

@@ -1,13 +1,12 @@
 """`run`: a scenario, once or as a batch."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..errors import InputError
-from .finishing import finish
+from .finishing import finish, resumable
 from .options import (
     AirportOption,
     ColumnOption,
@@ -77,7 +76,7 @@ def command(
     }
     overrides = parse_assignments(assignments or [])
     overrides |= {key: value for key, value in reading.items() if value is not None}
-    try:
+    with resumable(out, overwrite):
         results = run(
             _load(scenario, schedule, overrides),
             out=out,
@@ -87,12 +86,6 @@ def command(
             scheduler=scheduler,
             overwrite=overwrite,
         )
-    except KeyboardInterrupt:
-        mend = "Run the same command to resume" if out else "With --out, a batch can be resumed"
-        if out and overwrite:
-            mend += ", but without --overwrite"
-        print(f"Stopped. {mend}.", file=sys.stderr)
-        raise typer.Exit(130) from None
     finish(results, out)
 
 

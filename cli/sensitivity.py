@@ -4,9 +4,10 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from ..errors import InputError
+from .finishing import resumable
 from .options import OverwriteOption, ScenarioArgument, SetOption
 
 
@@ -45,7 +46,7 @@ def command(
     from ..scenarios.spec.loading import load_scenario
     from ..scenarios.spec.overrides import parse_assignments
 
-    try:
+    with resumable(out, overwrite):
         found = sensitivity(
             load_scenario(scenario, parse_assignments(assignments or [])),
             variant=variant,
@@ -58,12 +59,6 @@ def command(
             scheduler=scheduler,
             overwrite=overwrite,
         )
-    except KeyboardInterrupt:
-        mend = (
-            "Run it again, without --overwrite, to resume" if out else "With --out, it can resume"
-        )
-        print(f"Stopped. {mend}.", file=sys.stderr)
-        raise Exit(130) from None
     print(found, flush=True)
     if out:
         print(f"\nThe runs, sensitivity.csv and sensitivity.png are in {out}.", file=sys.stderr)
