@@ -162,3 +162,11 @@ def test_a_scenario_shows_its_own_keys_in_a_notebook_as_text():
     given, defaults = (" ".join(re.sub("<[^>]*>", " ", one).split()) for one in page.split("<det"))
     assert "atc.reopen_after_min 28" in given and "schedule.file a table of 2 rows" in given
     assert "costs.deviation 30000" in defaults and "costs.deviation" not in given
+
+
+@pytest.mark.parametrize(
+    ("control", "named"),
+    [("rules", "control rules, policy wait, seed"), ("oracle", "control oracle, seed")],
+)
+def test_a_policy_is_named_only_under_a_control_that_can_ask_it(control, named):
+    assert named in said(fly(caught(atc__control=control)))

@@ -24,6 +24,13 @@ class Account:
             self._number("costs.deviation") == self._number("airspace.deviation_min") == 0
         )
 
+    @property
+    def uses_policy(self) -> bool:
+        """The controls that never probe never ask the policy either."""
+        return (
+            self.totals.get("control") not in ("oracle", "ignore") or self.totals["selections"] > 0
+        )
+
     def cost_parts(self) -> dict[str, float]:
         """Return dollars by cause, or nothing if the rates are not known."""
         rates = {name: self._number(f"costs.{name}") for name in Costs.model_fields}

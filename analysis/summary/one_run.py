@@ -16,9 +16,8 @@ _LABEL_WIDTH = 21
 def describe_run(results: Results) -> Iterator[str]:
     account, manifest = Account(results), results.manifest
     run = account.totals
-    labels: dict[str, object] = {
-        key: run[key] for key in ("control", "policy", "seed") if key in run
-    }
+    named = ("control", "policy", "seed") if account.uses_policy else ("control", "seed")
+    labels: dict[str, object] = {key: run[key] for key in named if key in run}
     if manifest["replay"] is not None:
         labels |= {key: run[key] for key in ("run", "variant", "replication", *manifest["swept"])}
     start = pd.Timestamp(manifest["start"])
