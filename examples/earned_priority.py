@@ -20,7 +20,6 @@ class Rewarding(ps.RulesControl):
 
 # Only Delta's crews accept, so only Delta earns. Both variants meet the same days.
 changes = {
-    "format": 2,
     "atc.policy": "queue-order",
     "atc.budget": 50,
     "flights.reward": -100,

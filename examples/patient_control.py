@@ -28,7 +28,6 @@ class Patient:
 
 # This weather reports on every fix in every period.
 changes = {
-    "format": 2,
     "weather.model": "bernoulli",
     "weather.bernoulli": {"p_good": 0.7, "p_success": 0.95, "persistence": 0.5},
     "weather.forecast.skill": "off",
