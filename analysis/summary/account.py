@@ -26,10 +26,9 @@ class Account:
 
     @property
     def uses_policy(self) -> bool:
-        """The controls that never probe never ask the policy either."""
-        return (
-            self.totals.get("control") not in ("oracle", "ignore") or self.totals["selections"] > 0
-        )
+        """Two controls never call for a probe, though orders from outside the model still can."""
+        never_probes = self.totals.get("control") in ("oracle", "ignore")
+        return not never_probes or self.totals["selections"] > 0
 
     def cost_parts(self) -> dict[str, float]:
         """Return dollars by cause, or nothing if the rates are not known."""
