@@ -13,6 +13,8 @@ from .geometry import distance_nm
 
 CLIMB_NM_PER_MIN = 4.0
 
+Ways = tuple[tuple[str, ...], ...]
+
 
 class Node(NamedTuple):
     kind: str
@@ -92,14 +94,18 @@ class Airspace:
         return {pair: tuple(fix for _, fix in sorted(fixes)) for pair, fixes in ranked.items()}
 
     @cached_property
-    def ways_out(self) -> dict[tuple[str, str], tuple[tuple[str, ...], ...]]:
-        """By (origin, destination), the fixes of the route that each runway in turn serves."""
-        served = {
-            code: [set(airport.fixes_of(runway)) for runway in airport.runways]
+    def served(self) -> dict[str, Ways]:
+        """By airport, the fixes that each runway in turn serves."""
+        return {
+            code: tuple(tuple(airport.fixes_of(runway)) for runway in airport.runways)
             for code, airport in self.airports.items()
         }
+
+    @cached_property
+    def ways_out(self) -> dict[tuple[str, str], Ways]:
+        """By (origin, destination), the fixes of the route that each runway in turn serves."""
         return {
-            pair: tuple(tuple(fix for fix in route if fix in own) for own in served[pair[0]])
+            pair: tuple(tuple(fix for fix in route if fix in own) for own in self.served[pair[0]])
             for pair, route in self.routes.items()
         }
 

@@ -184,7 +184,7 @@ def _next_turn(
     free_min: dict[Fix, float],
     opens_min: float,
 ) -> tuple[float, int, Lane, Runway, Leader, list[Lane]]:
-    """Return when a runway next releases, and from which lane: `Runway._first_in_line` ahead."""
+    """Return when a runway next releases, and from which lane, as `Runway._first_in_line` would."""
     if len(lanes) > 1:
         lanes.sort(key=lambda lane: lane[1][-1].rank)
     ready_min, sigma, sigma_after, _, _ = then

@@ -68,29 +68,17 @@ def build_routes(
 
     Pairs and runways with the same choices share a route.
     """
+    by_route = settings.routing == "by-route"
 
     @cache
-    def by_route(preferred: str, names: tuple[str, ...]) -> Route | None:
+    def shared(preferred: str, names: tuple[str, ...]) -> Route | None:
         usable = [fixes[name] for name in names]
-        return ByRoute(fixes[preferred], usable, settings.detour_min) if usable else None
-
-    @cache
-    def any_open(origin: str, preferred: str, names: tuple[str, ...]) -> Route | None:
-        usable = [fixes[name] for name in names]
+        if by_route:
+            return ByRoute(fixes[preferred], usable, settings.detour_min) if usable else None
         return AnyOpen(fixes[preferred], usable) if preferred in names else None
 
-    @cache
-    def from_each_runway(preferred: str, ways: tuple[tuple[str, ...], ...]) -> list[Route | None]:
-        return [by_route(preferred, names) for names in ways]
-
-    if settings.routing == "by-route":
-        ways_out = airspace.ways_out.items()
-        return {pair: from_each_runway(airspace.routes[pair][0], ways) for pair, ways in ways_out}
-    served = {
-        code: [tuple(airport.fixes_of(runway)) for runway in airport.runways]
-        for code, airport in airspace.airports.items()
-    }
-    return {
-        pair: [any_open(pair[0], route[0], names) for names in served[pair[0]]]
-        for pair, route in airspace.routes.items()
-    }
+    routes = {}
+    for pair, (preferred, *_) in airspace.routes.items():
+        ways = airspace.ways_out[pair] if by_route else airspace.served[pair[0]]
+        routes[pair] = [shared(preferred, names) for names in ways]
+    return routes
