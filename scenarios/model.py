@@ -140,13 +140,19 @@ class PathfinderModel(Simulation):
         """Return the rows of the `flights` table as things stand.
 
         The collector asks at every step, so only those of the flights under way are made afresh.
+        So are the pathfinders', whose failure can be heard after they have crossed.
         """
         records, now_min = self._records, self.clock.now
         for name, flight in self.flights.items():
-            if (last := records.get(name)) is None or not (
-                last.cancelled_by
-                or (last.cross_min is not None and last.cross_min < self._recorded_min)
-                or (now_min < flight.row.push_min and flight.stage == "scheduled")
+            last = records.get(name)
+            if (
+                last is None
+                or last.pathfinder
+                or not (
+                    last.cancelled_by
+                    or (last.cross_min is not None and last.cross_min < self._recorded_min)
+                    or (now_min < flight.row.push_min and flight.stage == "scheduled")
+                )
             ):
                 records[name] = flight.record()
         self._recorded_min = now_min

@@ -176,6 +176,15 @@ def test_the_records_that_are_kept_between_steps_are_never_stale(open_on):
     assert min(totals.cancelled, totals.gate_min, totals.deviations, totals.probes) > 0
 
 
+def test_a_probe_judged_at_takeoff_is_charged_when_its_failure_is_heard_after_a_step():
+    # AA1 leaves at 14.8 and meets the second storm at 24.8. A step ends at 25, and ATC hears later.
+    storms = [closure("EASTY", 0, 11.8), closure("EASTY", 20, 60)]
+    model = finished(
+        ps.PathfinderModel(scenario(ROWS[:1], storms, format=2, atc__open_on="takeoff"))
+    )
+    assert model.totals.cost == pytest.approx(4.8 * 70 + 20 * 100.8 + 5000)
+
+
 def test_results_are_those_of_run_and_can_be_had_in_mid_course(tmp_path):
     storm = scenario(ROWS, STORM, format=2)
     model = ps.PathfinderModel(storm)
