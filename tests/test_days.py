@@ -73,6 +73,22 @@ def test_a_later_day_is_what_it_would_be_if_built_alone():
         assert made.to_csv(index=False) == table.to_csv(index=False)
 
 
+def test_a_scripts_forecast_does_not_depend_on_the_day_before():
+    """The days start alike and end in one half hour, and the climate runs to an hour after that."""
+    flights = [("AA1", "ORD", "M", 5), ("AA1", "ORD", "M", DAY_MIN + 25)]
+    forecasts = study(flights, days="all", format=2, weather__forecast__skill=0).forecasts
+    # One fix of two is blocked for 20 minutes, of 65 and of 85.
+    expected = [1 - 20 / 2 / 65, 1 - 20 / 2 / 85]
+    assert forecasts.groupby("run")["chance"].first().tolist() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("second_day", "told"), [("2024-07-01", False), ("2024-07-02", True)])
+def test_only_a_run_of_several_dates_is_told_that_its_weather_ends(second_day, told):
+    flights = schedule(*DAILY[:2], local_date=["2024-07-01", second_day])
+    said = warnings_of(flights, days=None, schedule__date="all")
+    assert any("days of flights remain" in one for one in said) == told
+
+
 def test_files_are_read_once_and_each_kind_of_warning_is_given_once(monkeypatch):
     reads, read = [], inputs.read_departures
     monkeypatch.setattr(inputs, "read_departures", lambda *a, **k: reads.append(a) or read(*a, **k))

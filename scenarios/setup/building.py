@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 
 from ...agents.atc import control
 from ...agents.atc.policies import POLICIES
@@ -13,7 +14,7 @@ from ...agents.dispatcher.registry import DISPATCHERS
 from ...agents.dispatcher.settings import AirlineDispatcher, DispatcherSettings
 from ...agents.flight.behaviour import LogitBehaviour
 from ...agents.setup import Minds, Setup
-from ...agents.weather.forecast import HORIZON_MIN, Climate, climate_of
+from ...agents.weather.forecast import HORIZON_MIN, climate_of
 from ...agents.weather.sky import Sky, Weather
 from ...agents.weather.timeline import TimelineWeather
 from ...environment.streams import Streams
@@ -51,10 +52,11 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
         minds=minds,
         usual_dispatcher=DISPATCHERS[usual](),
         forecast_skill=scenario.weather.forecast.skill,
-        climate=_climate(scenario, minds.weather, stage, inputs),
+        climate=None,
         seed=scenario.seed,
         day=stage.day,
     )
+    setup = _with_climate(setup, scenario.weather, inputs)
     cross_check(scenario, setup, inputs)
     return setup
 
@@ -65,14 +67,10 @@ def on_day(setup: Setup, scenario: Scenario, day: str, inputs: Inputs) -> Setup:
     if _is_built_in(scenario.weather):
         weather = _weather(scenario.weather, stage, inputs)
     moved = replace(
-        setup.with_minds(weather=weather),
-        calendar=stage.calendar,
-        traffic=stage.traffic,
-        climate=_climate(scenario, weather, stage, inputs),
-        day=day,
+        setup.with_minds(weather=weather), calendar=stage.calendar, traffic=stage.traffic, day=day
     )
     check_day(scenario, moved)
-    return moved
+    return _with_climate(moved, scenario.weather, inputs)
 
 
 def _minds(scenario: Scenario, stage: Stage, inputs: Inputs) -> Minds:
@@ -134,30 +132,36 @@ def _dispatchers(
     return {airline: deepcopy(own.get(airline, shared)) for airline in airlines}
 
 
-def _climate(scenario: Scenario, weather: Weather, stage: Stage, inputs: Inputs) -> Climate | None:
-    if scenario.weather.forecast.skill is None:
-        return None
-    last_min = stage.traffic.last_push_min + scenario.runways.longest_wait_min
-    end_min = HORIZON_MIN * (math.ceil((scenario.duration_min or last_min) / HORIZON_MIN) + 2)
-    sky = replace(
-        _empty_sky(stage),
-        flights=stage.traffic.flights,
-        period_min=scenario.period_min,
-        end_min=end_min,
+def _with_climate(setup: Setup, settings: WeatherSettings, inputs: Inputs) -> Setup:
+    if setup.forecast_skill is None:
+        return setup
+    sky = _climate_sky(setup)
+    work_out = partial(climate_of, setup.minds.weather, sky)
+    if not _is_built_in(settings):
+        return replace(setup, climate=work_out())
+    # Days that start at one time of day, and end in one half hour, have one climate. A script's
+    # also depends on the hours of the schedule.
+    clock = sky.minutes("00:00"), sky.minutes("48:00")
+    last_push_min = setup.traffic.last_push_min if settings.model == "timeline" else None
+    alike = setup.minds.weather, id(sky.airspace), clock, sky.period_min, sky.end_min, last_push_min
+    return replace(setup, climate=inputs.once(work_out, alike))
+
+
+def _climate_sky(setup: Setup) -> Sky:
+    last_min = setup.traffic.last_push_min + setup.runway_settings.longest_wait_min
+    return replace(
+        _empty_sky(setup),
+        flights=setup.traffic.flights,
+        period_min=setup.period_min,
+        end_min=HORIZON_MIN * (math.ceil((setup.duration_min or last_min) / HORIZON_MIN) + 2),
     )
-    if not _is_built_in(scenario.weather):
-        return climate_of(weather, sky)
-    # Days that start at one time of day, and end in one half hour, have one climate.
-    clock = stage.calendar.minutes("00:00"), stage.calendar.minutes("48:00")
-    alike = weather, id(stage.airspace), clock, sky.period_min, end_min
-    return inputs.once(lambda: climate_of(weather, sky), alike)
 
 
 def _is_built_in(settings: WeatherSettings) -> bool:
     return isinstance(settings.model, str) and settings.model in ("clear", *WEATHER_SECTIONS)
 
 
-def _empty_sky(stage: Stage) -> Sky:
+def _empty_sky(stage: Stage | Setup) -> Sky:
     return Sky(stage.airspace, (), 1, 0, stage.calendar.minutes, Streams(0, 0).generator, list)
 
 

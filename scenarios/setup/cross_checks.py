@@ -25,10 +25,13 @@ _LONG_AGO_MIN = 360.0
 
 
 def cross_check(scenario: Scenario, setup: Setup, inputs: Inputs) -> None:
-    _check_names(setup, inputs.schedule(scenario))
+    schedule = inputs.schedule(scenario)
+    _check_names(setup, schedule)
     _check_model_is_chosen(scenario.weather)
     for doubt in idle_settings(scenario, setup):
         warnings.warn(doubt, InputWarning, stacklevel=1)
+    if not scenario.days and schedule["local_date"].nunique() > 1:
+        _check_weather_lasts(scenario.weather, setup)
     check_day(scenario, setup)
 
 
@@ -71,10 +74,23 @@ def _check_model_is_chosen(weather: WeatherSettings) -> None:
         )
 
 
+def _check_weather_lasts(weather: WeatherSettings, setup: Setup) -> None:
+    """A run of several dates may only be an evening that goes on past midnight."""
+    minutes, spells = setup.calendar.minutes, _spells(weather).values()
+    ends_min = [math.inf if one.end_min is None else minutes(one.end_min) for one in spells]
+    if ends_min and setup.traffic.last_push_min > max(max(ends_min) + 720, minutes(_NEXT_MORNING)):
+        warnings.warn(
+            f"weather.{weather.model}: ends while days of flights remain, as a range of dates is"
+            " one run, whose times of day fall on its first day. To fly each day with its own"
+            " weather, give the range as `days`.",
+            InputWarning,
+            stacklevel=1,
+        )
+
+
 def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
     minutes, last_push_min = setup.calendar.minutes, setup.traffic.last_push_min
     over_min = scenario.duration_min or last_push_min + scenario.runways.longest_wait_min
-    ends_min = []
     for key, spell in _spells(scenario.weather).items():
         start_min = minutes(spell.start_min)
         end_min = math.inf if spell.end_min is None else minutes(spell.end_min)
@@ -87,13 +103,6 @@ def _doubts(scenario: Scenario, setup: Setup) -> Iterator[str]:
             yield f"{key}: starts hours before the scenario does. {AFTER_MIDNIGHT}"
         elif start_min > over_min:
             yield f"{key}: starts after the run ends. {_NEEDS_A_COLON}"
-        ends_min.append(end_min)
-    if ends_min and last_push_min > max(max(ends_min) + 720, minutes(_NEXT_MORNING)):
-        yield (
-            f"weather.{scenario.weather.model}: ends while days of flights remain, as a range of"
-            " dates is one run, whose times of day fall on its first day. To fly each day with"
-            " its own weather, give the range as `days`."
-        )
     if (hold_min := minutes(scenario.runways.hold_until_min)) < 0:
         yield f"runways.hold_until_min: is before the scenario starts. {AFTER_MIDNIGHT}"
     elif hold_min > over_min:
