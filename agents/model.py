@@ -95,8 +95,8 @@ class Simulation(Model):  # type: ignore[misc]
             self.dispatchers[airline] = DispatcherAgent(
                 self, airline, behaviours, setup.dispatchers, public, self.atc
             )
-        crews = Crews(world, Board(public, "behaviour"), population, minds.behaviour)
-        self._make_flights(dues_min, self._surroundings(world, crews))
+        self.crews = Crews(world, Board(public, "behaviour"), population, minds.behaviour)
+        self._make_flights(dues_min, self._surroundings(world))
 
     def _make_flights(self, dues_min: list[float], around: Surroundings) -> None:
         traffic = self.setup.traffic
@@ -109,7 +109,7 @@ class Simulation(Model):  # type: ignore[misc]
         for airline, fleet in fleets.items():
             self.dispatchers[airline].open(fleet)
 
-    def _surroundings(self, world: World, crews: Crews) -> Surroundings:
+    def _surroundings(self, world: World) -> Surroundings:
         setup = self.setup
         return Surroundings(
             clock=world.clock,
@@ -117,7 +117,7 @@ class Simulation(Model):  # type: ignore[misc]
             post=world.post,
             log=world.log,
             truth=self.weather.truth,
-            crews=crews,
+            crews=self.crews,
             atc=self.atc,
             costs=setup.costs,
             airspace=setup.airspace_settings,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from ..environment.airspace import Airspace
@@ -53,7 +52,12 @@ class Setup:
     flights: FlightSettings
     dispatchers: DispatcherSettings
     costs: Costs
-    minds: Minds
+    control: Control
+    policy: Policy
+    sequencer: Sequencer
+    behaviour: Behaviour
+    weather: Weather
+    dispatcher_of: Mapping[str, Dispatcher]
     usual_dispatcher: object
     """The format's built-in one, which answers what an airline's own has no method for."""
     forecast_skill: float | None
@@ -64,16 +68,24 @@ class Setup:
     """In a batch over days, the date. Each day has draws of its own."""
     scenario: object = None
     """What `prepare` made it from, for a manifest. A batch leaves it out, to keep parcels small."""
+    prepared: Minds | None = None
+    """The plug-ins that `prepare` gave it."""
 
-    # The first release held these four directly.
-    policy = property(attrgetter("minds.policy"))
-    sequencer = property(attrgetter("minds.sequencer"))
-    behaviour = property(attrgetter("minds.behaviour"))
-    weather = property(attrgetter("minds.weather"))
+    @property
+    def minds(self) -> Minds:
+        return Minds(
+            self.control, self.policy, self.sequencer, self.behaviour, self.weather,
+            self.dispatcher_of,
+        )  # fmt: skip
 
     def with_minds(self, **minds: Any) -> Self:
-        """Return a copy with other plug-ins, as in `with_minds(policy=...)`."""
-        return replace(self, minds=self.minds._replace(**minds))
+        """Return a copy with other plug-ins, under their names in `Minds`."""
+        minds["dispatcher_of"] = minds.pop("dispatchers", self.dispatcher_of)
+        return replace(self, **minds)
+
+    def is_swapped(self, role: str) -> bool:
+        """Whether a plug-in, such as "policy", has been replaced since `prepare`."""
+        return self.prepared is not None and getattr(self, role) is not getattr(self.prepared, role)
 
     def latest_end_min(self, last_join_min: float) -> float:
         """By then all flights and probes have ended. No policy moves it, so totals compare."""

@@ -12,6 +12,7 @@ from ..agents.atc.orders import Order
 from ..agents.atc.selection import Policy
 from ..agents.flight.behaviour import Behaviour
 from ..agents.model import Simulation
+from ..agents.offers import Solver
 from ..agents.setup import Setup
 from ..environment.records import FlightRecord
 from ..errors import InputError
@@ -26,7 +27,7 @@ from .mesa_versions import (
     take_over_steps,
 )
 from .results.results import Results, results_so_far
-from .setup.building import prepare
+from .setup.building import after_swaps, prepare
 from .spec.loading import ScenarioSource, load_scenario
 
 
@@ -60,7 +61,7 @@ class PathfinderModel(Simulation):
         self._records: dict[str, FlightRecord] = {}
         self._recorded_min = 0.0
         self._is_stepping = False
-        super().__init__(setup, self.seed, self.replication)
+        super().__init__(after_swaps(setup), self.seed, self.replication)
         take_over_steps(self, self._count_and_collect)
         self.datacollector = DataCollector(
             {name: partial(_measure, name) for name in Totals._fields}
@@ -85,16 +86,31 @@ class PathfinderModel(Simulation):
 
     @property
     def policy(self) -> Policy:
-        """This run's copy of the policy. `minds` has the copies of all the plug-ins."""
+        """This run's copy of the policy. One that you assign takes over from then on."""
         return self.minds.policy
+
+    @policy.setter
+    def policy(self, policy: Policy) -> None:
+        self._swap(policy=policy)
+        self.atc.adopt_policy(policy)
 
     @property
     def behaviour(self) -> Behaviour:
         return self.minds.behaviour
 
+    @behaviour.setter
+    def behaviour(self, behaviour: Behaviour) -> None:
+        self._swap(behaviour=behaviour)
+        self.crews.behaviour = behaviour
+
     @property
     def sequencer(self) -> Sequencer:
         return self.minds.sequencer
+
+    @sequencer.setter
+    def sequencer(self, sequencer: Sequencer) -> None:
+        self._swap(sequencer=sequencer)
+        self.atc.adopt_solver(Solver(sequencer, self.streams))
 
     def step(self) -> None:
         """Advance by one period."""
@@ -163,6 +179,10 @@ class PathfinderModel(Simulation):
         super().register_agent(agent)
         agent.unique_id = self._agents_made = self._agents_made + 1
         self.release()
+
+    def _swap(self, **minds: Any) -> None:
+        self.setup = after_swaps(self.setup.with_minds(**minds))
+        self.minds = self.minds._replace(**minds)
 
     def _count_and_collect(self, step: Callable[[], None]) -> None:
         if not self.steps:

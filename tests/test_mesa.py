@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from dataclasses import replace
 
 import mesa
 import numpy as np
@@ -199,6 +200,56 @@ def test_results_are_those_of_run_and_can_be_had_in_mid_course(tmp_path):
     for name in whole.tables:
         pd.testing.assert_frame_equal(stepped.table(name), whole.table(name))
     assert so_far.flights["status"].tolist() == ["waiting"] * 3
+
+
+class LastFirst:
+    """As a policy or a sequencer, it asks the back of the queue."""
+
+    def plan(self, selection):
+        return ps.OfferPlan([selection.candidates[-1].flight])
+
+    def solve(self, problem):
+        return problem.solution(problem.flights[-1:])
+
+
+class Unwilling:
+    def assess(self, situation):
+        return ps.Assessment(0, float(situation.flight == "BB2"))
+
+
+@pytest.mark.parametrize("assigned", [True, False])
+@pytest.mark.parametrize(
+    ("policy", "role", "mind", "label"),
+    [
+        ("wait", "policy", LastFirst(), "LastFirst"),
+        ("atc", "sequencer", LastFirst(), "atc"),
+        ("queue-order", "behaviour", Unwilling(), "queue-order"),
+    ],
+)
+def test_a_plug_in_can_be_swapped_as_in_the_first_release(assigned, policy, role, mind, label):
+    def pathfinders(model):
+        return finished(model).results().probes["flight"].tolist()
+
+    setup = ps.prepare(scenario(ROWS, STORM, atc__policy=policy))
+    assert pathfinders(ps.PathfinderModel(setup)) != ["BB2"]
+    model = ps.PathfinderModel(setup if assigned else replace(setup, **{role: mind}))
+    if assigned:
+        setattr(model, role, mind)
+    assert pathfinders(model) == ["BB2"]
+    assert model.results().runs["policy"].item() == label
+
+
+def test_swapped_weather_is_forecast_by_its_own_climate():
+    clear, stormy = (ps.prepare(scenario(ROWS, one, format=2)) for one in ([], STORM))
+    swapped = finished(ps.PathfinderModel(replace(clear, weather=stormy.weather)))
+    own = finished(ps.PathfinderModel(stormy))
+    assert swapped.results().forecasts.equals(own.results().forecasts)
+
+
+def test_a_policy_is_not_swapped_in_where_the_oracle_would_never_ask_it():
+    model = ps.PathfinderModel(scenario(ROWS, STORM, atc__policy="oracle"))
+    with pytest.raises(ps.InputError, match="asks no policy"):
+        model.policy = LastFirst()
 
 
 def test_an_unfinished_model_is_freed():

@@ -3,6 +3,7 @@
 import inspect
 import random
 from collections.abc import Mapping, Set
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -116,7 +117,8 @@ def shown(skill, *unseen):
 
     minds = {"control": Control(), "policy": Policy(), "behaviour": Behaviour()}
     minds |= {"weather": Scripted(*unseen), "dispatchers": {"AA": Dispatcher(), "BB": Dispatcher()}}
-    model = ps.PathfinderModel(prepared(skill).with_minds(**minds))
+    twin = prepared(skill).with_minds(**minds)
+    model = ps.PathfinderModel(replace(twin, prepared=twin.minds))  # So it keeps that climate.
     model.run_model()
     return seen, model
 

@@ -55,15 +55,15 @@ class AtcAgent(Agent):  # type: ignore[misc]
         self._is_reviewing = self._review_is_due = False
         self._flown: list[tuple[Search, str]] = []
         self._canvass = Canvass(public.world, self, flights, dispatchers, settings.offer_min)
-        resources = Resources(
+        self._resources = Resources(
             public, Board(public, "policy"), settings, policy, solver, population,
             self._canvass, self._intentions, Comers(public, dispatchers),
         )  # fmt: skip
-        self._searches = _searches(resources)
+        self._searches = _searches(self._resources)
         self.tower = Tower(
             public,
             settings,
-            settings.budget > 0 and not isinstance(policy, WaitPolicy),
+            self._can_probe(),
             self._intentions,
             {fix: search.fixes for fix, search in self._searches.items()},
             self._memory,
@@ -77,6 +77,13 @@ class AtcAgent(Agent):  # type: ignore[misc]
         if not self._is_reviewing:
             self._is_reviewing = True
             self._clock.call_every(self._public.period_min, self._call_review, Phase.AGENTS)
+
+    def adopt_policy(self, policy: Policy) -> None:
+        self._resources.policy = policy
+        self.tower.can_probe = self._can_probe()
+
+    def adopt_solver(self, solver: Solver) -> None:
+        self._resources.solver = solver
 
     def receive(self, message: Message) -> None:
         match message:
@@ -108,6 +115,9 @@ class AtcAgent(Agent):  # type: ignore[misc]
                 raise InputError(f"{source} {problem}")
         for order in orders:
             self._carry_out(order)  # type: ignore[arg-type]
+
+    def _can_probe(self) -> bool:
+        return self._settings.budget > 0 and not isinstance(self._resources.policy, WaitPolicy)
 
     def _on_result(self, result: ProbeResult) -> None:
         fix = self._terminal.fixes[result.fix]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -43,7 +44,8 @@ class Policy(Protocol):
     def plan(self, selection: "Selection") -> OfferPlan: ...
 
 
-class Resources(NamedTuple):
+@dataclass
+class Resources:
     """What a search, and each of its selections, works with."""
 
     public: Public

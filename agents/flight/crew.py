@@ -16,10 +16,10 @@ class Crews:
     def __init__(
         self, world: World, board: Board, population: Population, behaviour: Behaviour
     ) -> None:
+        self.behaviour = behaviour
         self._world = world
         self._board = board
         self._population = population
-        self._behaviour = behaviour
         self._answers: Counter[str] = Counter()
 
     def answer(
@@ -77,7 +77,7 @@ class Crews:
         return draw < p_accept
 
     def _assess(self, situation: Situation) -> tuple[float, float]:
-        behaviour = self._behaviour
+        behaviour = self.behaviour
         answer = guarded(behaviour, behaviour.assess, situation)
         if not (
             isinstance(answer, Assessment)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import replace
 from typing import Any
 
 from ...agents.guard import guarded
@@ -28,8 +27,8 @@ class Season:
         kept = self._minds._asdict()
         airlines = {code: _Itself(one) for code, one in kept["dispatchers"].items() if learns(one)}
         learners: dict[str, Any] = {key: _Itself(one) for key, one in kept.items() if learns(one)}
-        learners["dispatchers"] = {**setup.minds.dispatchers, **airlines}
-        return replace(setup, minds=setup.minds._replace(**learners))
+        learners["dispatchers"] = {**setup.dispatcher_of, **airlines}
+        return setup.with_minds(**learners)
 
     def end_day(self, show: Callable[[], RunTables]) -> None:
         """Tell each learner how the day went: once, even if it has two roles."""

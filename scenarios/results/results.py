@@ -16,6 +16,7 @@ from ..batch.outcome import outcome_of
 from ..batch.plan import LABELS, SOLE_VARIANT, Case, Job, Plan
 from ..batch.work import TABLES, Block, Finished, Recipe, to_block
 from ..spec.batch_settings import BatchSettings
+from ..spec.plugin_names import plugin_name
 from ..spec.schema import Scenario
 from .folder import read_chunk, read_manifest, stored_chunks
 from .manifest import PROGRAM, make_manifest, mismatch
@@ -123,6 +124,8 @@ def results_so_far(model: Simulation, seed: int, replication: int) -> Results:
     assert isinstance(scenario, Scenario)
     scenario = scenario.model_copy(update=dict(BatchSettings()) | {"seed": seed})
     case = Case.of(SOLE_VARIANT, {}, scenario, model.setup)
+    for role in filter(model.setup.is_swapped, ("policy", "control")):
+        case = case._replace(**{role: plugin_name(getattr(model.setup, role))})
     manifest = make_manifest(Plan(scenario, [case], frozenset()), Path.cwd())
     so_far = Finished(outcome_of(model, forecasts=True), {})
     block = to_block([Job(0, replication, case)], [so_far], Recipe("all", {}))

@@ -29,7 +29,20 @@ from .plugins import load_plugin
 
 def prepare(scenario: Scenario) -> Setup:
     """Return what `PathfinderModel` needs to run a scenario."""
-    return replace(build(scenario, Inputs()), scenario=scenario)
+    setup = build(scenario, Inputs())
+    return replace(setup, scenario=scenario, prepared=setup.minds)
+
+
+def after_swaps(setup: Setup) -> Setup:
+    """Bring what `prepare` made into line with the plug-ins that a user has put in since."""
+    if setup.is_swapped("policy") and setup.atc.policy == "oracle":
+        raise InputError(
+            "atc.policy: `oracle` also chose the control, which asks no policy. Prepare the"
+            " scenario with another atc.policy, and replace that one."
+        )
+    if setup.is_swapped("weather") and setup.forecast_skill is not None:
+        return replace(setup, climate=climate_of(setup.weather, _climate_sky(setup)))
+    return setup
 
 
 def build(scenario: Scenario, inputs: Inputs) -> Setup:
@@ -49,7 +62,12 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
         flights=scenario.flights,
         dispatchers=scenario.dispatchers,
         costs=scenario.costs,
-        minds=minds,
+        control=minds.control,
+        policy=minds.policy,
+        sequencer=minds.sequencer,
+        behaviour=minds.behaviour,
+        weather=minds.weather,
+        dispatcher_of=minds.dispatchers,
         usual_dispatcher=DISPATCHERS[usual](),
         forecast_skill=scenario.weather.forecast.skill,
         climate=None,
@@ -63,12 +81,10 @@ def build(scenario: Scenario, inputs: Inputs) -> Setup:
 
 def on_day(setup: Setup, scenario: Scenario, day: str, inputs: Inputs) -> Setup:
     """Move a scenario's setup to another of its `days`. A user's plug-ins are not loaded again."""
-    stage, weather = inputs.stage(scenario, day), setup.minds.weather
+    stage, weather = inputs.stage(scenario, day), setup.weather
     if _is_built_in(scenario.weather):
         weather = _weather(scenario.weather, stage, inputs)
-    moved = replace(
-        setup.with_minds(weather=weather), calendar=stage.calendar, traffic=stage.traffic, day=day
-    )
+    moved = replace(setup, weather=weather, calendar=stage.calendar, traffic=stage.traffic, day=day)
     check_day(scenario, moved)
     return _with_climate(moved, scenario.weather, inputs)
 
@@ -136,14 +152,14 @@ def _with_climate(setup: Setup, settings: WeatherSettings, inputs: Inputs) -> Se
     if setup.forecast_skill is None:
         return setup
     sky = _climate_sky(setup)
-    work_out = partial(climate_of, setup.minds.weather, sky)
+    work_out = partial(climate_of, setup.weather, sky)
     if not _is_built_in(settings):
         return replace(setup, climate=work_out())
     # Days that start at one time of day, and end in one half hour, have one climate. A script's
     # also depends on the hours of the schedule.
     clock = sky.minutes("00:00"), sky.minutes("48:00")
     last_push_min = setup.traffic.last_push_min if settings.model == "timeline" else None
-    alike = setup.minds.weather, id(sky.airspace), clock, sky.period_min, sky.end_min, last_push_min
+    alike = setup.weather, id(sky.airspace), clock, sky.period_min, sky.end_min, last_push_min
     return replace(setup, climate=inputs.once(work_out, alike))
 
 

@@ -48,10 +48,10 @@ def _check_names(setup: Setup, schedule: pd.DataFrame) -> None:
     named = [("flights.by_flight", one, "flight") for one in setup.flights.by_flight]
     named += [("flights.by_airline", one, "airline") for one in setup.flights.by_airline]
     named += [("dispatchers.by_airline", one, "airline") for one in setup.dispatchers.by_airline]
-    if isinstance(setup.minds.policy, PlanPolicy):
-        named.append(("atc.policy_options.flight", setup.minds.policy.flight, "flight"))
-        if setup.minds.policy.fix:
-            named.append(("atc.policy_options.fix", setup.minds.policy.fix, "fix"))
+    if isinstance(setup.policy, PlanPolicy):
+        named.append(("atc.policy_options.flight", setup.policy.flight, "flight"))
+        if setup.policy.fix:
+            named.append(("atc.policy_options.fix", setup.policy.fix, "fix"))
     if not named:
         return
     known = {

@@ -25,7 +25,7 @@ def idle_settings(scenario: Scenario, setup: Setup) -> Iterator[str]:
     if not scenario.weather.timeline.file and scenario.weather.model == "timeline":
         for key in _changed(scenario.weather.timeline, "station", "date_order", "thunder_blocks"):
             yield f"weather.timeline.{key}: has no effect without weather.timeline.file."
-    if isinstance(setup.minds.control, BeliefControl):
+    if isinstance(setup.control, BeliefControl):
         for key in ("reopen_after_min", "after_failure_min", "abort_on_bad_report"):
             if key in scenario.atc.model_fields_set:
                 yield f"atc.{key}: has no effect under belief, which weighs each case for itself."
