@@ -8,6 +8,7 @@ import pytest
 import small_world as small
 
 import pathfinder_sim as ps
+from pathfinder_sim.scenarios.batch.plan import make_plan
 from pathfinder_sim.scenarios.spec.catalogue import bundled_files
 from pathfinder_sim.scenarios.spec.checking import schema_keys
 
@@ -15,10 +16,10 @@ ONE = [("AA1", "ORD", "M", 0)]
 PREFERRING = small.AIRPORT | {"runways": [{"name": "14R", "preferred_fix": "WESTY"}]}
 
 
-def said(scenario):
+def said(scenario, use=ps.prepare):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        ps.prepare(scenario)
+        use(scenario)
     return "\n".join(str(one.message) for one in caught)
 
 
@@ -31,10 +32,28 @@ def said(scenario):
         ({"airspace__routing": "any-open", "airspace__detour_min": 3}, ["detour_min"]),
         ({"airspace__routing": "any-open", "airspace__in_trail_min": 3}, ["in_trail_min"]),
         ({"weather__timeline__thunder_blocks": "East"}, ["thunder_blocks"]),
+        ({"atc__sequencer": "greedy"}, ["sequencer"]),
+        ({"atc__sequencer": "greedy", "atc__policy": "atc"}, []),
+        ({"flights__noise": "rademacher"}, ["noise"]),
+        ({"flights__noise": "rademacher", "flights__theta": 1}, []),
     ],
 )
 def test_a_setting_that_another_switches_off_is_named(keys, idle):
     assert re.findall(r"(\w+):? has no effect", said(small.scenario(ONE, **keys))) == idle
+
+
+@pytest.mark.parametrize(("thetas", "idle"), [([0], True), ([0, 1], False)])
+def test_a_batch_names_a_setting_only_if_no_case_reads_it(thetas, idle):
+    keys = {"flights__noise": "rademacher", "sweep__grid": {"flights.theta": thetas}}
+    assert ("has no effect" in said(small.scenario(ONE, **keys), make_plan)) == idle
+
+
+def test_a_replay_raises_no_false_alarm(tmp_path):
+    small.schedule(*ONE).to_csv(tmp_path / "day.csv", index=False)
+    keys = {"format": 2, "atc__control": "belief", "weather__model": "adversarial"}
+    scenario = small.scenario(ONE, schedule__file=tmp_path / "day.csv", **keys)
+    ps.run(scenario, out=tmp_path / "results")
+    assert "has no effect" not in said(tmp_path / "results", lambda folder: ps.replay(folder, 0))
 
 
 def test_a_bundled_airport_beside_the_users_own_may_prefer_a_fix():

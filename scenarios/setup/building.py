@@ -22,7 +22,7 @@ from ...errors import InputError
 from ...optimizers.registry import SEQUENCERS
 from ..spec.formats import FORMAT_2
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
-from .cross_checks import check_day, cross_check
+from .cross_checks import check_cases, check_day, cross_check
 from .inputs import Inputs, Stage
 from .plugins import load_plugin
 
@@ -30,6 +30,8 @@ from .plugins import load_plugin
 def prepare(scenario: Scenario) -> Setup:
     """Return what `PathfinderModel` needs to run a scenario."""
     setup = build(scenario, Inputs())
+    if not (scenario.variants or scenario.sweep.swept):
+        check_cases([scenario])
     return replace(setup, scenario=scenario, prepared=setup.minds)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import pandas as pd
@@ -14,7 +14,7 @@ from ...agents.weather.timeline import Closure
 from ...environment.calendar import AFTER_MIDNIGHT
 from ...errors import InputError, InputWarning, suggest
 from ..spec.schema import WEATHER_SECTIONS, Scenario, WeatherSettings
-from .idle_settings import idle_settings
+from .idle_settings import idle_settings, idle_throughout
 from .inputs import Inputs
 from .overload import overloads
 
@@ -33,6 +33,12 @@ def cross_check(scenario: Scenario, setup: Setup, inputs: Inputs) -> None:
     if not scenario.days and schedule["local_date"].nunique() > 1:
         _check_weather_lasts(scenario.weather, setup)
     check_day(scenario, setup)
+
+
+def check_cases(cases: Sequence[Scenario]) -> None:
+    """Check what only shows over all the cases of a batch."""
+    for doubt in idle_throughout(cases):
+        warnings.warn(doubt, InputWarning, stacklevel=1)
 
 
 def check_day(scenario: Scenario, setup: Setup) -> None:

@@ -1,21 +1,25 @@
 """Settings that another setting switches off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
+from operator import attrgetter
 
 from ...agents.atc.belief import BeliefControl
 from ...agents.setup import Setup
 from ...environment.airport import Airport, RunwaySpec
-from ...environment.section import Section
+from ..spec.formats import FORMAT_2
 from ..spec.schema import Scenario
 from .airports import bundled_airport_file, read_airport
+
+_NEVER_SOLVE = ("wait", "queue-order", "volunteer", "oracle", "plan")
 
 
 def idle_settings(scenario: Scenario, setup: Setup) -> Iterator[str]:
     """Name each setting that the user gave and the run will not read."""
     if scenario.airspace.routing == "any-open":
-        for key in _changed(scenario.airspace, "in_trail_min", "detour_min"):
-            yield f"airspace.{key}: has no effect unless airspace.routing is by-route."
+        for key in _changed(scenario, "airspace", "in_trail_min", "detour_min"):
+            if getattr(scenario.airspace, key):  # Zero asks for nothing, and gets it.
+                yield f"airspace.{key}: has no effect unless airspace.routing is by-route."
     elif scenario.airports:
         for airport in filter(_has_own_preferences, setup.airspace.airports.values()):
             yield (
@@ -23,21 +27,35 @@ def idle_settings(scenario: Scenario, setup: Setup) -> Iterator[str]:
                 " airspace.routing is any-open. Under by-route, `routes` gives each flight its fix."
             )
     if not scenario.weather.timeline.file and scenario.weather.model == "timeline":
-        for key in _changed(scenario.weather.timeline, "station", "date_order", "thunder_blocks"):
+        for_a_file = "station", "date_order", "thunder_blocks"
+        for key in _changed(scenario, "weather.timeline", *for_a_file):
             yield f"weather.timeline.{key}: has no effect without weather.timeline.file."
     if isinstance(setup.control, BeliefControl):
-        for key in ("reopen_after_min", "after_failure_min", "abort_on_bad_report"):
-            if key in scenario.atc.model_fields_set:
-                yield f"atc.{key}: has no effect under belief, which weighs each case for itself."
-    forecast = scenario.weather.forecast
-    if forecast.model_fields_set and forecast.skill is not None and setup.climate is None:
+        for_rules = "reopen_after_min", "after_failure_min", "abort_on_bad_report"
+        for key in _changed(scenario, "atc", *for_rules):
+            yield f"atc.{key}: has no effect under belief, which weighs each case for itself."
+    has_own_skill = _changed(scenario, "weather.forecast", "skill")
+    if has_own_skill and setup.forecast_skill is not None and setup.climate is None:
         yield "weather.forecast.skill: has no effect, as this weather reacts to the queues."
 
 
-def _changed(section: Section, *keys: str) -> list[str]:
-    """Zero asks for nothing, and gets it."""
-    fields = type(section).model_fields
-    return [key for key in keys if getattr(section, key) not in (fields[key].default, 0)]
+def idle_throughout(cases: Sequence[Scenario]) -> Iterator[str]:
+    """Name each setting that no case will read. One that only some need is no slip."""
+    sequenced = [one for one in cases if _changed(one, "atc", "sequencer", "sequencer_options")]
+    if sequenced and all(one.atc.policy in _NEVER_SOLVE for one in sequenced):
+        yield "atc.sequencer: has no effect unless atc.policy is atc, dispatcher or your own."
+    noisy = [one for one in cases if _changed(one, "flights", "noise")]
+    if noisy and not any(one.flights.theta for one in noisy):
+        yield "flights.noise: has no effect while flights.theta is 0."
+
+
+def _changed(scenario: Scenario, section: str, *keys: str) -> list[str]:
+    """Return the keys that are not at their defaults. A replay gives every key."""
+    settings = attrgetter(section)(scenario)
+    defaults = dict(type(settings)())
+    if scenario.format > 1:
+        defaults = {key: FORMAT_2.get(f"{section}.{key}", defaults[key]) for key in keys}
+    return [key for key in keys if getattr(settings, key) != defaults[key]]
 
 
 def _has_own_preferences(airport: Airport) -> bool:
