@@ -21,7 +21,6 @@ from .agents.dispatcher.built_in import StandardDispatcher as StandardDispatcher
 from .agents.dispatcher.desk import Desk as Desk
 from .agents.dispatcher.desk import OwnFlight as OwnFlight
 from .agents.dispatcher.desk import Shortlist as Shortlist
-from .agents.dispatcher.learning import volunteered_share as volunteered_share
 from .agents.flight.behaviour import Assessment as Assessment
 from .agents.flight.behaviour import Behaviour as Behaviour
 from .agents.flight.behaviour import LogitBehaviour as LogitBehaviour
@@ -85,6 +84,7 @@ from .optimizers.problem_file import read_problem as read_problem
 from .optimizers.problem_file import write_problem as write_problem
 from .optimizers.solvers import MilpSequencer as MilpSequencer
 from .optimizers.solvers import MinlpSequencer as MinlpSequencer
+from .scenarios.batch.measures import volunteered_share as volunteered_share
 from .scenarios.model import PathfinderModel as PathfinderModel
 from .scenarios.readers.schedules.schedule import read_schedule as read_schedule
 from .scenarios.results.results import Results as Results

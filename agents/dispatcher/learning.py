@@ -64,10 +64,3 @@ class LearningDispatcher(StandardDispatcher):
             row = airlines["airline"].tolist().index(self._airline)
             self._habit.learn(self._lends, airlines["cost"].iat[row] / airlines["flights"].iat[row])
         self._airline = None
-
-
-def volunteered_share(run: RunTables) -> float:
-    """Return the share of a run's flights that their airlines listed as volunteers: a measure."""
-    messages = run.messages
-    lists = messages["detail"][messages["kind"] == "volunteers"]
-    return sum(int(detail.split()[0]) for detail in lists) / int(run.airlines["flights"].sum())

@@ -1,4 +1,4 @@
-"""A user's own measures: functions from the tables of a run to a number."""
+"""The measures that a scenario can add: functions from the tables of a run to a number."""
 
 import math
 from collections.abc import Callable, Collection
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...agents.guard import describe
+from ...agents.messages import volunteers_in
 from ...agents.run_tables import RunTables
 from ...errors import InputError
 from ..setup.plugins import load_plugin
@@ -43,3 +44,9 @@ def take_measure(name: str, measure: Measure, tables: RunTables) -> float | None
         shown = value if isinstance(value, Real) else f"a {type(value).__name__}"
         raise InputError(f"the measure {name} returned {shown}. Return a finite number, or None.")
     return None if math.isnan(value) else float(value)
+
+
+def volunteered_share(run: RunTables) -> float:
+    """Return the share of a run's flights that their airlines listed as volunteers: a measure."""
+    listed = map(volunteers_in, run.messages["kind"], run.messages["detail"])
+    return sum(listed) / int(run.airlines["flights"].sum())
