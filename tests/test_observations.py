@@ -15,7 +15,7 @@ START = datetime.datetime(2013, 7, 10, 16, tzinfo=datetime.UTC)
 
 
 def read_closures(
-    path, start, timezone, duration_min=None, airports=(), station=None, file_timezone=None
+    path, start, timezone, duration_min, airports=(), station=None, file_timezone=None
 ):
     file = ClosureFile(path, station, None, file_timezone)
     return file.closures(start, timezone, duration_min, airports)
@@ -304,7 +304,7 @@ def test_an_unknown_file_says_what_is_accepted(read):
 def test_a_real_archive_against_its_own_weather_codes(shared, tmp_path):
     path = shared / "data" / "weather" / "iem_asos_lga_2013-06_07.csv"
     rows = list(csv.DictReader(path.read_text().splitlines()))
-    options = {"start": START, "timezone": "America/New_York"}
+    options = {"start": START, "timezone": "America/New_York", "duration_min": 720}
     spells = read_closures(path, **options)
     minutes = [
         (datetime.datetime.fromisoformat(r["valid"]) - START).total_seconds() / 60 for r in rows

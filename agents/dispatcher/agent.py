@@ -109,7 +109,7 @@ class DispatcherAgent(Agent):  # type: ignore[misc]
 
     def review(self, queued: Sequence[str]) -> None:
         """Carry out the behaviour's orders, and ask it again about the flights that are held."""
-        if mind := self.minds.get("review"):
+        if (mind := self.minds.get("review")) is not None:
             self._desk._queued = [self.views[name] for name in queued]
             orders = answers(self._key, mind, "review", self._desk)
             self._desk._queued = None

@@ -21,8 +21,6 @@ from .metars import Report
 from .raw_reports import is_markup, read_raw
 from .spells import SHOWN, thunder_spells
 
-__all__ = ["Closure", "ClosureFile"]
-
 _NEAR_NM = 100
 _STARTS = ("start", "start_time", "from", "begin")
 _ENDS = ("end", "end_time", "to", "until")
@@ -71,30 +69,17 @@ class ClosureFile:
         self,
         start: datetime.datetime,
         timezone: str,
-        duration_min: float | None,
+        duration_min: float,
         airports: Sequence[str],
     ) -> list[Closure]:
         """Return the closures, earliest first.
 
         `start` is the scenario's minute 0 and `timezone` its airport's. Observations must cover the
-        `duration_min` that follow, which by default run to local midnight. A station far from all
-        the scenario's `airports` gets a warning.
+        `duration_min` that follow. A station far from all the scenario's `airports` gets a warning.
         """
         path = self._path
-        if start.utcoffset() is None:
-            raise InputError(
-                f"The start {start} needs a time zone, to place the weather in {path}."
-            )
-        timezone = check_timezone(timezone)
         start, local = start.astimezone(datetime.UTC), start.astimezone(ZoneInfo(timezone))
-        midnight = datetime.datetime.combine(
-            local + datetime.timedelta(days=1), datetime.time(), local.tzinfo
-        )
-        end_min = (
-            (midnight - start).total_seconds() / 60
-            if duration_min is None
-            else max(duration_min, 1)
-        )
+        end_min = max(duration_min, 1)
         if isinstance(self._table, Table) and "start" in self._table:
             closures = read_closure_table(
                 self._table, start, self._timezone or timezone, self._order
