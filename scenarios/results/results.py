@@ -124,8 +124,10 @@ def results_so_far(model: Simulation, seed: int, replication: int) -> Results:
     assert isinstance(scenario, Scenario)
     scenario = scenario.model_copy(update=dict(BatchSettings()) | {"seed": seed})
     case = Case.of(SOLE_VARIANT, {}, scenario, model.setup)
-    for role in filter(model.setup.is_swapped, ("policy", "control")):
-        case = case._replace(**{role: plugin_name(getattr(model.setup, role))})
+    if model.setup.is_swapped("policy"):
+        case = case._replace(policy=plugin_name(model.setup.policy))
+    if model.setup.is_swapped("control"):
+        case = case._replace(control=plugin_name(model.setup.control))
     manifest = make_manifest(Plan(scenario, [case], frozenset()), Path.cwd())
     so_far = Finished(outcome_of(model, forecasts=True), {})
     block = to_block([Job(0, replication, case)], [so_far], Recipe("all", {}))
