@@ -8,6 +8,7 @@ from small_world import closure, fly
 from storm_by_hand import FLIGHTS, HOSTILE, POLICIES, stormy
 
 import pathfinder_sim as ps
+from pathfinder_sim.analysis.report.writing import _number
 
 
 @pytest.fixture
@@ -130,3 +131,9 @@ def test_a_batch_in_which_every_run_failed(words):
 def test_a_replayed_run_says_which_it_is(words):
     text = words(ps.replay(stormy(variants=POLICIES, replications=2, keep="runs"), 3))
     assert "Run 3 of a batch: variant queue-order , replication 1" in text
+
+
+def test_a_change_that_rounds_to_zero_has_no_sign():
+    assert [_number(one, 2, "+") for one in (-0.004, 0.004, -0.006, 0.006)] == [
+        "0.00", "0.00", "−0.01", "+0.01",
+    ]  # fmt: skip

@@ -47,7 +47,7 @@ def _templates() -> jinja2.Environment:
 def _number(value: float, digits: int = 0, sign: str = "") -> str:
     if math.isnan(value):
         return "–"
-    return f"{value:{sign if value else ''}z,.{digits}f}".replace("-", "−")
+    return f"{value:{sign if round(value, digits) else ''}z,.{digits}f}".replace("-", "−")
 
 
 def _settings(value: Any, key: str = "") -> Iterator[tuple[str, str]]:

@@ -64,7 +64,7 @@ class Sensitivity:
         axes.locator_params("x", nbins=5)
         axes.set_xlabel("Change from the key's low end to its high end (95% interval)")
         idle = len(self.table) - len(moved)
-        figure.suptitle(literal(self._title) + f"; {idle} more never moved it" * bool(idle))
+        figure.suptitle(literal(self._title) + f"; {idle} other key(s) never moved it" * bool(idle))
         if len(moved):
             figure.legend(loc="outside lower right", ncols=2, frameon=False)
         return figure
