@@ -22,18 +22,20 @@ class Careful:
                     queue[old], queue[place] = queue[place], flight
 
 
-# A flight to Boston every minute, behind an hour's storm. Every third crew is short of time.
-rows = [(f"DL{n}", f"2025-07-01 17:{n:02}", 80 if n % 3 == 0 else 300) for n in range(24)]
-schedule = pd.DataFrame(rows, columns=["flight", "scheduled", "crew_limit_min"])
-storm = {
-    "format": 2,
-    "schedule": schedule.assign(origin="JFK", destination="BOS", wake="M"),
-    "taxi_min": 10,
-    "weather": {"model": "timeline", "timeline": {"closures": [{"where": "East", "end_min": 55}]}},
-    "dispatchers": {"hold_queue": 99},
-}
-usual = ps.run(storm)
-careful = ps.run(ps.load_scenario(storm, {"dispatchers.by_airline.DL.behaviour": Careful}))
-for name, results in ("usual", usual), ("careful", careful):
-    timed_out = (results.flights["cancelled_by"] == "crew").sum()
-    print(f"{name}: asked {', '.join(results.offers['flight'])}; {timed_out} crews timed out")
+if __name__ == "__main__":
+    # A flight to Boston every minute, behind an hour's storm. Every third crew is short of time.
+    rows = [(f"DL{n}", f"2025-07-01 17:{n:02}", 80 if n % 3 == 0 else 300) for n in range(24)]
+    schedule = pd.DataFrame(rows, columns=["flight", "scheduled", "crew_limit_min"])
+    timeline = {"closures": [{"where": "East", "end_min": 55}]}
+    storm = {
+        "format": 2,
+        "schedule": schedule.assign(origin="JFK", destination="BOS", wake="M"),
+        "taxi_min": 10,
+        "weather": {"model": "timeline", "timeline": timeline},
+        "dispatchers": {"hold_queue": 99},
+    }
+    usual = ps.run(storm)
+    careful = ps.run(ps.load_scenario(storm, {"dispatchers.by_airline.DL.behaviour": Careful}))
+    for name, results in ("usual", usual), ("careful", careful):
+        timed_out = (results.flights["cancelled_by"] == "crew").sum()
+        print(f"{name}: asked {', '.join(results.offers['flight'])}; {timed_out} crews timed out")

@@ -18,21 +18,22 @@ class Rewarding(ps.RulesControl):
             yield from (ps.Promote(one.row.name) for one in own[: self.places])
 
 
-# Only Delta's crews accept, so only Delta earns. Both variants meet the same days.
-changes = {
-    "atc.policy": "queue-order",
-    "atc.budget": 50,
-    "flights.reward": -100,
-    "flights.by_airline.DL.reward": 100,
-    "replications": 2,  # Enough to show the rule at work, and far too few to measure its worth.
-    "baseline": "unrewarded",
-    "variants": {
-        "unrewarded": {"atc.control": "rules"},
-        "rewarded": {"atc.control": Rewarding},
-    },
-}
-results = ps.run(ps.load_scenario("n90-storm-day", changes), workers=1, progress=False)
-flights = results.flights.merge(results.runs[["run", "variant"]])
-flights["who"] = flights["airline"].where(flights["airline"] == "DL", "others")
-print("Minutes of wait a flight:")
-print(flights.pivot_table("wait_min", "who", "variant").round(2))
+if __name__ == "__main__":
+    # Only Delta's crews accept, so only Delta earns. Both variants meet the same days.
+    changes = {
+        "atc.policy": "queue-order",
+        "atc.budget": 50,
+        "flights.reward": -100,
+        "flights.by_airline.DL.reward": 100,
+        "replications": 2,  # Enough to show the rule, and far too few to measure its worth.
+        "baseline": "unrewarded",
+        "variants": {
+            "unrewarded": {"atc.control": "rules"},
+            "rewarded": {"atc.control": Rewarding},
+        },
+    }
+    results = ps.run(ps.load_scenario("n90-storm-day", changes), workers=1, progress=False)
+    flights = results.flights.merge(results.runs[["run", "variant"]])
+    flights["who"] = flights["airline"].where(flights["airline"] == "DL", "others")
+    print("Minutes of wait a flight:")
+    print(flights.pivot_table("wait_min", "who", "variant").round(2))

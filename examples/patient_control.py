@@ -26,15 +26,16 @@ class Patient:
                 yield ps.Close(news.fix, "bad news")
 
 
-# This weather reports on every fix in every period.
-changes = {
-    "weather.model": "bernoulli",
-    "weather.bernoulli": {"p_good": 0.7, "p_success": 0.95, "persistence": 0.5},
-    "weather.forecast.skill": "off",
-    "atc.control": Patient,
-    "atc.policy": "queue-order",
-}
-results = ps.run(ps.load_scenario("n90-storm-day", changes))
-opened = results.fixes[results.fixes["state"] == "open"]
-print(f"{len(results.probes)} probes. Why fixes opened:")
-print(opened["cause"].value_counts().to_string(header=False))
+if __name__ == "__main__":
+    # This weather reports on every fix in every period.
+    changes = {
+        "weather.model": "bernoulli",
+        "weather.bernoulli": {"p_good": 0.7, "p_success": 0.95, "persistence": 0.5},
+        "weather.forecast.skill": "off",
+        "atc.control": Patient,
+        "atc.policy": "queue-order",
+    }
+    results = ps.run(ps.load_scenario("n90-storm-day", changes))
+    opened = results.fixes[results.fixes["state"] == "open"]
+    print(f"{len(results.probes)} probes. Why fixes opened:")
+    print(opened["cause"].value_counts().to_string(header=False))

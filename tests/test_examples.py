@@ -26,6 +26,12 @@ def test_it_is_short_and_uses_public_names_only(path):
     assert {name for name in names if name.startswith("_")} <= {"__init__", "__name__", "_replace"}
 
 
+@pytest.mark.parametrize("example", ["careful_dispatcher", "earned_priority", "patient_control"])
+def test_naming_its_class_in_a_scenario_does_not_run_the_example(example, capsys):
+    runpy.run_path(str(EXAMPLES / f"{example}.py"))
+    assert not capsys.readouterr().out
+
+
 def test_the_careful_dispatcher_spares_its_tight_crews_and_sends_them_first():
     example = run("careful_dispatcher")
     usual, careful = example["usual"], example["careful"]
