@@ -34,9 +34,13 @@ def links(page):
 def run_bash(code, cli):
     for line in code.replace("\\\n", " ").splitlines():
         words = shlex.split(line, comments=True)
-        if words[:1] == ["pathfinder-sim"] and not {"|", ">", "&&"} & set(words):
-            outcome = cli(*words[1:])  # In this process, to save the time of importing.
+        if words[:1] == ["pathfinder-sim"] and not {"|", "&&"} & set(words):
+            is_redirected = words[-2] == ">"
+            # In this process, to save the time of importing.
+            outcome = cli(*words[1 : -2 if is_redirected else None])
             assert outcome.code == 0, f"{line}\n{outcome.err}"
+            if is_redirected:
+                Path(words[-1]).write_text(outcome.out, encoding="utf-8")
         elif words:
             path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
             subprocess.run(["bash", "-ec", line], env=os.environ | {"PATH": path}, check=True)
