@@ -64,6 +64,6 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def tick_in_full(value: float, _position: int) -> str:
+def tick_in_full(value: float, _position: float) -> str:
     """Write a tick's amount out. Matplotlib's small 1e6 in a corner is easily missed."""
     return f"{value:z,.10g}".replace("-", "−")
