@@ -1,9 +1,10 @@
 """Score hindcasts on flights that they did not see.
 
-    python benchmarks/hindcast.py FILE [--airport all] [--column taxi_out_min=HEADER] [--days 15]
+    python benchmarks/hindcast.py FILE [--airport all] [--column taxi_out_min=HEADER] [--skip 0]
 
-On the file's slowest days, the taxi-out of half the flights is hidden, by a hash of carrier and
-number. The simulator flies each hindcast, and is scored on the hidden flights.
+On the file's 15 slowest days, after any that are skipped, the taxi-out of half the flights is
+hidden, by a hash of carrier and number. The simulator flies each hindcast, and is scored on the
+hidden flights. Each ± is half of a 95% interval over the days.
 """
 
 import argparse
@@ -12,11 +13,13 @@ import zlib
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from pathfinder_sim import InputWarning, hindcast, load_scenario, prepare
 from pathfinder_sim.analysis.hindcast.records import Records, by_day
 from pathfinder_sim.cli.options import parse_columns
 
+DAYS = 15
 NEIGHBOURS = 7
 OTHER_GATE_MIN = 15
 
@@ -55,11 +58,13 @@ def main() -> None:
     parser.add_argument("file")
     parser.add_argument("--airport", default="all")
     parser.add_argument("--column", action="append", default=[])
-    parser.add_argument("--days", type=int, default=15)
+    parser.add_argument("--skip", type=int, default=0)
     given = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
     records = Records.read(given.file, given.airport, parse_columns(given.column), None, None)
-    days = by_day(records.flights)["mean_taxi_out_min"].nlargest(given.days).index
+    days = (
+        by_day(records.flights)["mean_taxi_out_min"].nlargest(given.skip + DAYS).index[given.skip :]
+    )
     everyone = records.flights
     hidden = is_hidden(everyone["flight"]) & everyone["local_date"].isin(days)
     blind = everyone.assign(taxi_out_min=everyone["taxi_out_min"].mask(hidden))
@@ -70,23 +75,32 @@ def main() -> None:
     actual_min = flights["taxi_out_min"][scored]
     print(f"{scored.sum():,} hidden flights, with a mean taxi-out of {actual_min.mean():.1f} min")
 
-    def score(name: str, taxi_out_min: "pd.Series[float]") -> None:
+    def score(name: str, taxi_out_min: "pd.Series[float]") -> "pd.Series[float]":
+        """Print the error, and return each day's."""
         guess_min = taxi_out_min[actual_min.index]
         errors_min = (guess_min - actual_min).abs()
         print(
             f"{name:<12} error {errors_min.mean(skipna=False):.2f} min, mean"
-            f" {guess_min.mean() / actual_min.mean() - 1:+.1%}; by day",
-            *errors_min.groupby("day").mean().round(1),
+            f" {guess_min.mean() / actual_min.mean() - 1:+.1%}",
             flush=True,
         )
+        return errors_min.groupby("day").mean()
 
     push_min = (
         flights["actual_push_utc"] - flights["actual_push_utc"].min()
     ).dt.total_seconds() / 60
     places = flights.assign(gate=usual_gates(flights), push_min=push_min).groupby(["day", "origin"])
-    score("neighbours", pd.concat(neighbours_min(its) for _, its in places))
-    for name, closures in (("hindcast", True), ("rates alone", False)):
-        score(name, predict(blind, ",".join(map(str, days)), closures))
+    baseline = score("neighbours", pd.concat(neighbours_min(its) for _, its in places))
+    dates = ",".join(map(str, days))
+    whole = score("hindcast", predict(blind, dates, closures=True))
+    rates = score("rates alone", predict(blind, dates, closures=False))
+    for name, other in (("the neighbours", baseline), ("rates alone", rates)):
+        gaps_min = whole - other
+        half_min = stdtrit(len(gaps_min) - 1, 0.975) * gaps_min.sem()
+        print(
+            f"Less {name}: {gaps_min.mean():+.2f} ± {half_min:.2f} min;"
+            f" better on {(gaps_min < 0).sum()} days and worse on {(gaps_min > 0).sum()}"
+        )
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ CREDIT = (
     "# taxi-out times are estimates. See docs/real-days.md.\n"
 )
 LAYOUT_CREDIT = (
-    "# The layout is that of airports/{}.yaml, with routes by bearing where it has none.\n"
+    "# The layout is that of airports/{}.yaml, with routes by bearing where it has none, and with\n"
+    "# one runway standing for all.\n"
 )
 
 
@@ -90,7 +91,7 @@ def main(folder: Path) -> None:
         ground = fit_quiet_ground(
             records.quiet(code, list(slowest["day"])), read_airport(str(path))
         )
-        figures = {"airport": code} | ground.figures(spread=True)
+        figures = {"airport": code} | ground.with_spread()
         write(folder / f"n90-2013/{code}-ground.yaml", CREDIT + as_yaml(figures))
 
 

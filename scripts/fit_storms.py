@@ -21,7 +21,7 @@ GATES = ["North", "East", "South", "Southwest", "West"]
 MINUTES = np.arange(32 * 60)
 SLOW_RATE = 0.75
 """A spell is slow while the airports run below this share of their usual rates, on average."""
-RUNS = 60
+RUNS = 150
 HEADING = (
     "# Fitted by scripts/fit_storms.py to the hindcasts of n90-summer. See docs/real-days.md.\n"
 )
@@ -91,21 +91,22 @@ def main(folder: Path) -> None:
     scenario = {
         "format": 2,
         "name": "n90-fitted-storms",
-        "description": "The schedule of 2013-07-10 at JFK, LGA and EWR, under random storms and"
-        " slow spells. These and the ground figures are fitted to the summer of 2013.",
-        "schedule": {"file": "schedules/n90-2013-07-10.csv", "airport": AIRPORTS},
+        "description": "The push-backs of n90-summer's days at JFK, LGA and EWR, under random storms"
+        " and slow spells. These and the ground figures are fitted to the summer of 2013.",
+        "schedule": {"file": "schedules/n90-summer-pushbacks.csv", "airport": AIRPORTS},
+        "days": "all",
         "airports": [f"n90-2013/{code}.yaml" for code in AIRPORTS],
         "calibrations": [f"n90-2013/{code}-ground.yaml" for code in AIRPORTS],
         "weather": {"model": "storm", "storm": storm},
     }
     path = folder / "n90-fitted-storms.yaml"
     path.write_text(HEADING + as_yaml(scenario), encoding="utf-8", newline="\n")
-    real = {"schedule.file": "schedules/n90-summer-pushbacks.csv", "days": "all"}
+    timetable = {"schedule.file": "schedules/n90-2013-07-10.csv", "days": None}
     for name, keys in (
-        ("On its own schedule", {"replications": RUNS}),
-        ("On the real push-backs", real | {"replications": RUNS // len(scripts)}),
+        ("On the real push-backs", {"replications": RUNS // len(scripts)}),
+        ("On the timetable of 2013-07-10", timetable | {"replications": RUNS}),
     ):
-        loaded = load_scenario(path, keys | {"weather.forecast.skill": "off"})
+        loaded = load_scenario(path, keys | {"weather.forecast.skill": "off", "keep": "all"})
         print(name, measures(run(loaded, workers=1).flights).round(2).to_string(), sep="\n")
 
 

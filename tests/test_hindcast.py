@@ -137,8 +137,8 @@ def test_the_quick_terminal_is_the_simulator_on_one_runway_at_a_steady_rate():
     }
     keys = {"airports": [AIRPORT | {"routes": routes}], "taxi_min": 10.1, "atc.policy": "wait"}
     _, scenario = flown(STORMY, timeline, **keys)
-    conditions = Conditions(np.array([[1.7]]), np.array([[1.5], [12.3]]), (Shut(0, 60, 120),))
-    (quick_min,) = QuickTerminal(ps.prepare(scenario)).takeoffs_min([conditions])
+    trial = Conditions(np.array([[[1.7]]]), np.array([[[1.5], [12.3]]]), (Shut(0, 70, 130),))
+    (quick_min,) = QuickTerminal(ps.prepare(scenario)).takeoffs_min(trial)
     assert quick_min == pytest.approx(ps.run(scenario).flights["takeoff_min"].to_numpy(), abs=0.01)
 
 
@@ -176,10 +176,22 @@ def test_reopening_sooner_saves_each_held_flight_that_long():
     scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
     result = ps.what_if(scenario, lags_min=[30], replications=1, workers=1)
     assert result.sooner["saved_hours"].tolist() == pytest.approx([10 / 60, 20 / 60, 40 / 60])
+    assert result.sooner["with_rates_hours"].equals(result.sooner["saved_hours"])
     assert result.sooner["saved_dollars"].tolist() == pytest.approx([700, 1400, 2800])
     # It clears at 90. Waiting sends the flights at 120, and the oracle at 80, to cross at 90.
-    oracle = result.policies.set_index("policy").loc["oracle"]
-    assert (oracle["lag_min"], oracle["saved_hours"]) == (30, pytest.approx(80 / 60))
+    saved = result.policies.set_index(["lag_min", "policy"])["saved_hours"]
+    assert saved[30, "oracle"] - saved[30, "wait"] == pytest.approx(80 / 60)
+
+
+def test_a_day_of_slow_runways_alone_is_priced_with_its_rates():
+    # The second flight is 90 min behind the first, until the runway recovers at minute 60.
+    schedule, scenario = flown(STORMY, {"headway_factor": {"OMA": {0: 60, 60: 1}}})
+    scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
+    result = ps.what_if(scenario, workers=1)
+    assert result.sooner["saved_hours"].tolist() == [0, 0, 0]
+    assert result.sooner["with_rates_hours"].tolist() == pytest.approx([5 / 60, 10 / 60, 20 / 60])
+    assert result.policies.empty
+    assert "No gate was shut" in result.summary()
 
 
 def test_a_clear_day_has_nothing_to_reopen():

@@ -1,5 +1,6 @@
 """Scripted weather."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -15,6 +16,7 @@ from .sky import Sky, Spell, WeatherChange, changes_from, in_order
 
 _KEY = "weather.timeline"
 _SHORTEST_MIN = 1.0
+_Step = tuple[float, float]
 
 
 class Closure(Section):
@@ -45,6 +47,9 @@ class TimelineWeather(Script):
     report_delay_min: NonNegative = chosen(0.0, "How late a closure's start and end are reported.")
     clears_early_min: NonNegative = chosen(
         0.0, "Each closure ends this much sooner than it says, but lasts a minute at least."
+    )
+    recovers_early_min: NonNegative = chosen(
+        0.0, "Each fall in a headway factor or a spacing comes this much sooner than it says."
     )
     by_day: dict[str, Script] = chosen(dict, "By date, more closures and rates for that day alone.")
 
@@ -88,12 +93,39 @@ class TimelineWeather(Script):
         for airport, factors in self.headway_factor.items():
             key = f"{_KEY}.headway_factor"
             require_airport(sky, airport, key)
-            for at_min, factor in _steps(sky, factors, f"{key}.{airport}"):
+            for at_min, factor in self._steps(sky, factors, f"{key}.{airport}", usual=1.0):
                 yield WeatherChange(at_min, (), airports=(airport,), headway_factor=factor)
         for where, spacings in self.in_trail_min.items():
             fixes = sky.airspace.expand([where], f"{_KEY}.in_trail_min")
-            for at_min, spacing_min in _steps(sky, spacings, f"{_KEY}.in_trail_min.{where}"):
+            key = f"{_KEY}.in_trail_min.{where}"
+            for at_min, spacing_min in self._steps(sky, spacings, key, usual=0.0):
                 yield WeatherChange(at_min, fixes, in_trail_min=spacing_min)
+
+    def _steps(
+        self, sky: Sky, values: Mapping[float | str, float], key: str, usual: float
+    ) -> Iterator[_Step]:
+        for before, after in pairwise(values):
+            if sky.minutes(after) < min(sky.minutes(before), 0):
+                raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
+        steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
+        for at_min, value in _eased(steps, self.recovers_early_min, usual):
+            yield max(at_min, 0.0), value
+
+
+def _eased(steps: list[_Step], early_min: float, usual: float) -> list[_Step]:
+    """Return the steps of the least value that holds between each time and `early_min` later."""
+    if not early_min:
+        return steps
+    ends_min = [at_min for at_min, _ in steps] + [math.inf]
+    starts = [(-math.inf, usual), *((at_min - early_min, value) for at_min, value in steps)]
+    spans = list(zip(starts, ends_min, strict=True))
+    return [
+        (
+            at_min,
+            min(value for (start_min, value), end_min in spans if start_min <= at_min < end_min),
+        )
+        for at_min in sorted({*ends_min[:-1], *(at_min for at_min, _ in starts[1:])})
+    ]
 
 
 def require_airport(sky: Sky, airport: str, key: str) -> None:
@@ -101,11 +133,3 @@ def require_airport(sky: Sky, airport: str, key: str) -> None:
         raise InputError(
             f"{key}: no flight of the schedule leaves from {airport}. {suggest(airport, known)}"
         )
-
-
-def _steps(sky: Sky, values: Mapping[float | str, float], key: str) -> list[tuple[float, float]]:
-    for before, after in pairwise(values):
-        if sky.minutes(after) < min(sky.minutes(before), 0):
-            raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
-    steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
-    return [(max(at_min, 0.0), value) for at_min, value in steps]

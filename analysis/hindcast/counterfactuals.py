@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +19,24 @@ from ..statistics import mean_intervals
 SOONER_MIN = (5, 10, 20)
 LAGS_MIN = (10, 20, 40)
 _EARLY = "weather.timeline.clears_early_min"
+_RATES_EARLY = "weather.timeline.recovers_early_min"
 _POLICIES = {
+    "belief, wait": {"atc.control": "belief", "atc.policy": "wait"},
+    "belief, atc": {"atc.control": "belief", "atc.policy": "atc"},
     "wait": {"atc.control": "rules", "atc.policy": "wait"},
     "queue-order": {"atc.control": "rules", "atc.policy": "queue-order"},
     "atc": {"atc.control": "rules", "atc.policy": "atc"},
-    "belief, wait": {"atc.control": "belief", "atc.policy": "wait"},
-    "belief, atc": {"atc.control": "belief", "atc.policy": "atc"},
     "oracle": {"atc.control": "oracle"},
 }
-_CAVEAT = (
-    "The lag is assumed, and `wait` serves it again after each deviation, so it is slower than\n"
-    "the real day. What pathfinders are worth is the gap between the two rows of `belief`.\n"
-    "Push-backs and runway rates stay as they were, so the worth of reopening sooner runs low.\n"
-    "A queue that is merely reshuffled can gain or lose some hours."
+"""The first is the fair baseline, so the second's saving is what pathfinders are worth."""
+_SOONER_CAVEAT = (
+    "The first figure runs low: the runways stay as slow, so a flight that leaves sooner mostly\n"
+    "takes another's slot. The second runs high: every rise in a fitted rate counts, chance or not."
 )
+_POLICY_CAVEAT = "The lag is assumed. The row `belief, atc` is what pathfinders are worth."
 _SAVINGS = ["saved_hours", "saved_dollars"]
+_WITH_RATES = ["with_rates_hours", "with_rates_dollars"]
+_POLICY_COLUMNS = ["lag_min", "policy", *_SAVINGS, "low", "high"]
 
 
 @dataclass(frozen=True)
@@ -40,28 +44,34 @@ class WhatIf:
     """Savings are summed over the scenario's days."""
 
     sooner: pd.DataFrame
-    """By `sooner_min`, against the days as they were flown."""
+    """By `sooner_min`, against the days as they were flown. The `with_rates` columns are for
+    runways and gates that also speed up that much sooner."""
     policies: pd.DataFrame
-    """By `lag_min` and `policy`, against waiting. `low` and `high` bound the dollars."""
+    """By `lag_min` and `policy`, against `belief` with no pathfinders. `low` and `high` bound the
+    dollars. It has no rows if no gate was shut."""
 
     def summary(self) -> str:
         """Return both tables in words."""
-        lines = ["If every gate had reopened sooner:"]
+        lines = [f"{'If every gate had reopened sooner':<54}and rates had risen sooner too"]
         lines += [
-            f"  by {row['sooner_min']:>2g} min  {_saving(row)}"
+            f"  by {row['sooner_min']:>2g} min  {_saving(row, _SAVINGS)}"
+            f"   {_saving(row, _WITH_RATES)}"
             for row in self.sooner.to_dict("records")
         ]
+        lines += [_SOONER_CAVEAT]
         for lag_min, rows in self.policies.groupby("lag_min"):
             lines += [
                 "",
-                f"If the weather cleared {lag_min:g} min before each reopening, against `wait`:",
+                f"If the weather cleared {lag_min:g} min before each reopening, against `belief`"
+                " with no pathfinders:",
             ]
             lines += [
-                f"  {row['policy']:<13}{_saving(row)}"
+                f"  {row['policy']:<13}{_saving(row, _SAVINGS)}"
                 + f"  (95%: {row['low']:z,.0f} to {row['high']:z,.0f})" * pd.notna(row["low"])
                 for row in rows.to_dict("records")
             ]
-        return "\n".join([*lines, "", _CAVEAT])
+        no_policies = "No gate was shut, so there are no policies to compare."
+        return "\n".join([*lines, "", no_policies if self.policies.empty else _POLICY_CAVEAT])
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write `sooner.csv` and `policies.csv`."""
@@ -72,8 +82,9 @@ class WhatIf:
                 (folder / f"{name}.csv").write_text(to_csv(table), encoding="utf-8", newline="\n")
 
 
-def _saving(row: Mapping[Any, Any]) -> str:
-    return f"saves {row['saved_hours']:z7,.1f} hours and {row['saved_dollars']:z10,.0f} dollars"
+def _saving(row: Mapping[Any, Any], columns: Sequence[str]) -> str:
+    hours, dollars = (row[column] for column in columns)
+    return f"saves {hours:z7,.1f} hours, {dollars:z10,.0f} dollars"
 
 
 def what_if(
@@ -92,40 +103,49 @@ def what_if(
     loaded = load_scenario(scenario)
     timeline = loaded.weather.timeline
     scripts = [timeline, *timeline.by_day.values()]
-    if loaded.weather.model != "timeline" or not any(script.closures for script in scripts):
+    has_closures = any(script.closures for script in scripts)
+    has_rates = any(script.headway_factor or script.in_trail_min for script in scripts)
+    if loaded.weather.model != "timeline" or not (has_closures or has_rates):
         raise InputError(
-            f"{loaded.name}: has no closures under weather.timeline, so nothing can reopen sooner."
-            " Name a scenario in which `hindcast` found some, such as n90-real-day."
+            f"{loaded.name}: has no closures or rates under weather.timeline, so nothing can reopen"
+            " sooner. Name a scenario that `hindcast` wrote, such as n90-real-day."
         )
+    if loaded.variants or loaded.sweep.swept:
+        raise InputError(f"{loaded.name}: has variants or a sweep of its own. Remove them.")
     if not lags_min or not all(0 < lag_min <= 24 * 60 for lag_min in lags_min):
         raise InputError("--lag: must be above 0 minutes, and a day at most.")
 
-    def savings(variants: dict[str, Any], count: int) -> pd.DataFrame:
-        return _savings(loaded, variants, replications=count, workers=workers, progress=progress)
+    savings = partial(_savings, loaded, workers=workers, progress=progress)
+    sooner = pd.DataFrame({"sooner_min": SOONER_MIN})
+    for columns, keys in ((_SAVINGS, [_EARLY]), (_WITH_RATES, [_EARLY, _RATES_EARLY])):
+        variants = {str(one): dict.fromkeys(keys, one) for one in (0, *SOONER_MIN)}
+        sooner[columns] = savings(variants, replications=1)[_SAVINGS]
+    policies = [
+        _means(savings(_policies(lag_min), replications=replications)).assign(lag_min=lag_min)
+        for lag_min in sorted(set(lags_min))
+        if has_closures
+    ]
+    table = pd.concat(policies, ignore_index=True) if policies else pd.DataFrame()
+    return WhatIf(sooner, table.reindex(columns=_POLICY_COLUMNS))
 
-    sooner = savings({str(one): {_EARLY: one} for one in (0, *SOONER_MIN)}, 1)
-    tables = []
-    for lag_min in sorted(set(lags_min)):
-        late: dict[str, dict[str, Any]] = {"rules": {"atc.reopen_after_min": lag_min}}
-        variants = {
-            name: keys | {_EARLY: lag_min} | late.get(keys["atc.control"], {})
-            for name, keys in _POLICIES.items()
-        }
-        saved = savings(variants, replications)
-        means = saved.groupby("variant", sort=False)[_SAVINGS].mean()
-        bounds = mean_intervals(saved, ["variant"], ["saved_dollars"]).set_index("variant")
-        tables.append(means.join(bounds[["low", "high"]]).assign(lag_min=lag_min))
-    policies = pd.concat(tables).rename_axis("policy").set_index("lag_min", append=True)
-    return WhatIf(
-        sooner.assign(sooner_min=SOONER_MIN)[["sooner_min", *_SAVINGS]],
-        policies.swaplevel().reset_index(),
-    )
+
+def _policies(lag_min: float) -> dict[str, Any]:
+    """Return the variants for a lag. With no pathfinder, the rules reopen after that long."""
+    late: dict[str, dict[str, Any]] = {"rules": {"atc.reopen_after_min": lag_min}}
+    return {
+        name: keys | {_EARLY: lag_min} | late.get(keys["atc.control"], {})
+        for name, keys in _POLICIES.items()
+    }
+
+
+def _means(saved: pd.DataFrame) -> pd.DataFrame:
+    means = saved.groupby("variant", sort=False)[_SAVINGS].mean()
+    bounds = mean_intervals(saved, ["variant"], ["saved_dollars"]).set_index("variant")
+    return means.join(bounds[["low", "high"]]).rename_axis("policy").reset_index()
 
 
 def _savings(scenario: Scenario, variants: dict[str, Any], **options: Any) -> pd.DataFrame:
     """Return what each later variant saves on the first, in each replication."""
-    if scenario.variants or scenario.sweep.swept:
-        raise InputError(f"{scenario.name}: has variants or a sweep of its own. Remove them.")
     runs = run(load_scenario(scenario, {"variants": variants, "keep": "runs"}), **options).runs
     if (errors := runs["error"].dropna()).size:
         raise InputError(f"{scenario.name}: a run failed: {errors.iloc[0]}")

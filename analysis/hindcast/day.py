@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import UTC, timedelta
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...agents.weather.timeline import TimelineWeather
 from ...scenarios.batch.outcome import simulate
 from ..calibration.quick_queue import Floats
 from .quick_terminal import STEP_MIN, Conditions, QuickTerminal
+from .turns import find_turns
 
 
 class Day:
@@ -23,6 +23,7 @@ class Day:
         self.push_min = np.array([flight.push_min for flight in setup.traffic.flights])
         self.recorded_min = self.push_min + taxi_out_min
         """The take-offs."""
+        self.turns = find_turns(self.terminal, self.recorded_min)
 
     def fly(self, conditions: Conditions) -> Floats:
         """Return the take-offs that the simulator gives."""
@@ -31,16 +32,13 @@ class Day:
         return np.array([flight.takeoff_min for flight in flights], dtype=float)
 
     def script(self, conditions: Conditions) -> dict[str, Any]:
-        """Return conditions as the keys of `weather.timeline`, which times closures at the fix."""
-        airspace, gates = self.setup.airspace, self.terminal.gates
-        closures = []
-        for gate, start_min, end_min in conditions.closures:
-            travel_min = round(
-                fmean(map(airspace.travel_min.__getitem__, airspace.gates[gates[gate]]))
-            )
-            start, end = self._moment(start_min + travel_min), self._moment(end_min + travel_min)
-            closures.append({"where": gates[gate], "start_min": start, "end_min": end})
-        spacings_min = conditions.in_trail_min.round(1)
+        """Return conditions as the keys of `weather.timeline`."""
+        gates = self.terminal.gates
+        closures = [
+            {"where": gates[gate], "start_min": self._moment(start), "end_min": self._moment(end)}
+            for gate, start, end in conditions.closures
+        ]
+        spacings_min = (2 * conditions.in_trail_min).round() / 2
         spacings_min[spacings_min <= self.terminal.in_trail_min] = 0
         return {
             "closures": closures,

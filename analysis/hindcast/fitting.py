@@ -1,149 +1,130 @@
 """Given a day's closures, fit the rates of its runways and gates to the recorded take-offs.
 
 It is Gauss-Newton descent. The slopes come from the quick terminal, and the simulator itself
-decides the last steps.
+decides the last step.
 """
 
-from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import block_diag
-from scipy.optimize import lsq_linear
 
 from ..calibration.quick_queue import Floats
 from .day import Day
+from .first_guess import held_by, lost_rates, slow_hours, slowed_by_gates
 from .quick_terminal import STEP_MIN, Conditions, Shut
 
-_ROUNDS = 5
-_RUNWAY_ROUNDS = 2
-"""The first rounds leave the gates alone, so that these explain only what the runways cannot."""
-_TRUE_ROUNDS = 2
-"""In the last rounds it is the simulator that judges, which takes longer."""
+_STEPS_AN_HOUR = 60 // STEP_MIN
+_ROUNDS = 8
 _DAMPINGS = (1, 4, 16, 64)
-_SOFT_MIN = 8.0
+_SOFT_MIN = 5.0
 """An error counts by its square below this and by its size above, so outliers weigh little."""
-_MEAN_WEIGHT = 0.1
-"""The pull on the mean error. Without it the fit would follow medians, which run low."""
-_BUSY_MIN = 4.0
+_MEAN_PULL = 45
+"""On the mean error as a share of taxi-out. Else the fit would follow medians, which run low."""
 
 
 class _Unknowns:
-    """The share of each airport's rate that is lost in each step, then each gate's added spacing.
+    """The share of each airport's rate that is lost in each step, then the gates' added spacings.
 
-    Lost rate adds up to delay along a straight line, where a headway does not. Gates change hourly.
+    Lost rate adds up to delay along a straight line, where a headway does not. A gate has an
+    unknown only for each hour in which the records show it to be slow. More would fit chance.
     """
 
     def __init__(self, day: Day, closures: tuple[Shut, ...]) -> None:
         self._terminal, self._closures = day.terminal, closures
-        self.steps = int(np.nanquantile(day.recorded_min, 0.998) // STEP_MIN) + 1
-        airports, gates = len(day.terminal.airports), len(day.terminal.gates)
-        hours = -(-self.steps // 2)
-        self.of_runways = airports * self.steps
+        self._steps = steps = int(np.nanquantile(day.recorded_min, 0.998) // STEP_MIN) + 1
+        held = held_by(day, closures)
+        slowed = slowed_by_gates(day, held)
+        self._slow = slow_hours(day, slowed, hours=-(-steps // _STEPS_AN_HOUR))
+        lost = lost_rates(day, closures, held | slowed, steps)
+        self._of_runways = len(lost)
 
         def each(runway: float, gate: float) -> Floats:
-            return np.repeat([runway, gate], [self.of_runways, gates * hours])
+            return np.repeat([runway, gate], [len(lost), self._slow.sum()])
 
-        self.bounds = each(-0.5, 0), each(0.87, 30)
-        self.nudges = each(0.06, 4)
+        self.low, self.high = each(-0.5, 0), each(0.93, 40)
+        self.nudges = each(0.11, 6)
         """A spacing shows only once it is wide enough to hold somebody up."""
-        self.scales = each(0.2, 6)
-        self.prior = block_diag(
-            *[_smoothness(self.steps, change=15, size=3)] * airports,
-            *[_smoothness(hours, change=1, size=1)] * gates,
+        self.scales = each(0.2, 10)
+        self.first = np.append(lost, self.nudges[len(lost) :]).clip(self.low, self.high)
+        self.prior: Floats = block_diag(
+            *[_smoothness(steps, change=12, size=3)] * len(day.terminal.airports),
+            *[_smoothness(count, change=0.2, size=0.1) for count in self._slow.sum(axis=1)],
         )
-        """Times the unknowns, it gives errors that pull each towards its neighbours and zero."""
+        """The quadratic form that pulls each unknown towards its neighbours and zero."""
 
     def conditions(self, values: Floats) -> Conditions:
-        lost, added_min = np.split(values, [self.of_runways])
-        added_min = added_min.reshape(len(self._terminal.gates), -1).repeat(2, axis=1)
+        """Return the conditions for one set of values, or for a row of them in each trial."""
+        lost, added_min = np.split(values, [self._of_runways], axis=-1)
+        trials = values.shape[:-1]
+        hourly_min = np.full((*trials, *self._slow.shape), self._terminal.in_trail_min)
+        hourly_min[..., self._slow] += added_min
         return Conditions(
-            headway_factor=1 / (1 - lost.reshape(-1, self.steps)),
-            in_trail_min=self._terminal.in_trail_min + added_min[:, : self.steps],
+            headway_factor=1 / (1 - lost.reshape(*trials, -1, self._steps)),
+            in_trail_min=hourly_min.repeat(_STEPS_AN_HOUR, axis=-1)[..., : self._steps],
             closures=self._closures,
         )
 
+    def nudges_from(self, values: Floats, downwards: bool) -> Floats:
+        """Return a nudge for each value, turned round where it would pass a bound."""
+        down = (values - self.nudges >= self.low) if downwards else values + self.nudges > self.high
+        return np.where(down, -self.nudges, self.nudges)
+
 
 def _smoothness(count: int, change: float, size: float) -> Floats:
-    return np.vstack([change * np.diff(np.eye(count), axis=0), size * np.eye(count)])
+    changes = np.diff(np.eye(count), axis=0)
+    return np.asarray(change**2 * changes.T @ changes + size**2 * np.eye(count))
+
+
+class _Loss(NamedTuple):
+    """How badly some values of the unknowns do, given the errors of the take-offs under them."""
+
+    unknowns: _Unknowns
+    mean_weight: float
+
+    def __call__(self, values: Floats, errors_min: Floats) -> float:
+        pulls = values @ self.unknowns.prior @ values
+        pulls += self.mean_weight * errors_min.sum() * errors_min.mean()
+        return float(np.hypot(errors_min, _SOFT_MIN).sum() + pulls / 2)
+
+    def proposals(self, values: Floats, errors_min: Floats, slopes: Floats) -> Floats:
+        """Return values that would do better if take-offs moved along their slopes, bold or not."""
+        low, high, prior = self.unknowns.low, self.unknowns.high, self.unknowns.prior
+        weighted, total = slopes.T / np.hypot(errors_min, _SOFT_MIN), slopes.sum(axis=0)
+        gradient = weighted @ errors_min + prior @ values
+        gradient += self.mean_weight * total * errors_min.mean()
+        curvature = weighted @ slopes + prior
+        curvature += self.mean_weight * np.outer(total, total) / len(errors_min)
+        free = np.where(gradient < 0, values < high, values > low)
+        moves = np.zeros((len(_DAMPINGS), len(values)))
+        for move, damping in zip(moves, _DAMPINGS, strict=True):
+            damped = curvature + np.diag(damping / self.unknowns.scales**2)
+            move[free] = -np.linalg.solve(damped[np.ix_(free, free)], gradient[free])
+        return np.asarray((values + np.vstack([moves, moves / 2])).clip(low, high))
 
 
 def fit_rates(day: Day, closures: tuple[Shut, ...]) -> Conditions:
     unknowns, known = _Unknowns(day, closures), ~np.isnan(day.recorded_min)
+    mean_min = max(float(np.nanmean(day.recorded_min - day.push_min)), 1.0)
+    loss = _Loss(unknowns, _MEAN_PULL / mean_min**2)
 
-    def quickly(trials: Iterable[Floats]) -> Floats:
-        takeoffs_min = day.terminal.takeoffs_min(list(map(unknowns.conditions, trials)))
+    def quickly(trials: Floats) -> Floats:
+        takeoffs_min = day.terminal.takeoffs_min(unknowns.conditions(trials))
         return np.asarray((takeoffs_min - day.recorded_min)[:, known])
 
-    def truly(trials: Iterable[Floats]) -> Floats:
+    def truly(trials: Floats) -> Floats:
         takeoffs_min = np.array([day.fly(unknowns.conditions(values)) for values in trials])
         return np.asarray((takeoffs_min - day.recorded_min)[:, known])
 
-    def loss(values: Floats, errors_min: Floats) -> float:
-        pulls = np.append(unknowns.prior @ values, _mean_pull(errors_min))
-        return float(np.hypot(errors_min, _SOFT_MIN).sum() + pulls @ pulls / 2)
-
-    values = np.zeros(len(unknowns.nudges))
-    values[: unknowns.of_runways] = _first_guess(day, closures, unknowns.steps)
-    values = values.clip(*unknowns.bounds)
+    values = unknowns.first
     for turn in range(_ROUNDS):
-        nudges = unknowns.nudges[: unknowns.of_runways if turn < _RUNWAY_ROUNDS else None]
-        nudged = quickly(values + np.eye(len(nudges) + 1, len(values), -1) * unknowns.nudges)
-        slopes = np.zeros((known.sum(), len(values)))
-        slopes[:, : len(nudges)] = (nudged[1:] - nudged[0]).T / nudges
-        is_true = turn >= _ROUNDS - _TRUE_ROUNDS
-        errors_min = truly([values])[0] if is_true else nudged[0]
-        moves = [_move(unknowns, values, errors_min, slopes, one) for one in _DAMPINGS]
-        trials = [values + move for move in moves]
-        trials += [] if is_true else [values + move / 2 for move in moves]
-        errors = [errors_min, *(truly if is_true else quickly)(trials)]
-        values = min(zip([values, *trials], errors, strict=True), key=lambda pair: loss(*pair))[0]
+        # A queue answers a slower runway more than a faster one, so the rounds try each in turn.
+        nudges = unknowns.nudges_from(values, downwards=turn % 2 == 1)
+        nudged = quickly(np.vstack([values, values + np.diag(nudges)]))
+        slopes = (nudged[1:] - nudged[0]).T / nudges
+        is_last = turn == _ROUNDS - 1
+        errors_min = truly(values[None])[0] if is_last else nudged[0]
+        trials = loss.proposals(values, errors_min, slopes)
+        tried = zip(trials, (truly if is_last else quickly)(trials), strict=True)
+        values = min([(values, errors_min), *tried], key=lambda pair: loss(*pair))[0]
     return unknowns.conditions(values)
-
-
-def _mean_pull(errors: Floats) -> Floats:
-    return np.asarray(errors.sum(axis=0) * np.sqrt(_MEAN_WEIGHT / len(errors)))
-
-
-def _move(
-    unknowns: _Unknowns, values: Floats, errors_min: Floats, slopes: Floats, damping: float
-) -> Floats:
-    """Return the best change within the bounds, if take-offs moved along their slopes."""
-    weights = np.hypot(errors_min, _SOFT_MIN) ** -0.5
-    rows = np.vstack([weights[:, None] * slopes, _mean_pull(slopes), unknowns.prior])
-    gaps = np.hstack([weights * errors_min, _mean_pull(errors_min), unknowns.prior @ values])
-    # The square root of the normal equations has the same answer, and far fewer rows.
-    root = np.linalg.cholesky(rows.T @ rows + np.diag(damping / unknowns.scales**2))
-    low, high = (bound - values for bound in unknowns.bounds)
-    target = -np.linalg.solve(root, rows.T @ gaps)
-    return np.asarray(
-        lsq_linear(root.T, target, (low, high), "bvls", max_iter=20).x.clip(low, high)
-    )
-
-
-def _first_guess(day: Day, closures: tuple[Shut, ...], steps: int) -> Floats:
-    """Where flights queued for a runway, it ran at about the rate at which they left."""
-    terminal, edges_min = day.terminal, STEP_MIN * np.arange(steps + 1)
-    join_min, recorded_min = terminal.join_min, day.recorded_min
-    telling = ~np.isnan(recorded_min)
-    for gate, _, end_min in closures:
-        telling &= ~(
-            (terminal.only_gate == gate) & (join_min < end_min) & (recorded_min >= end_min)
-        )
-
-    lost, order = np.zeros((len(terminal.airports), steps)), np.argsort(join_min)
-    for airport in np.unique(terminal.airport_of[telling]):
-        its = order[terminal.airport_of[order] == airport]
-        told = its[telling[its]]
-        waits_min = pd.Series((recorded_min - join_min)[told]).clip(lower=0)
-        waits_min = waits_min.rolling(9, 1, center=True).median().rolling(5, 1, center=True).mean()
-        wait_min = np.interp(join_min[its], join_min[told], waits_min)
-        left_min = join_min[its] + wait_min
-        is_busy = np.interp(edges_min[1:] - STEP_MIN / 2, np.sort(left_min), wait_min) > _BUSY_MIN
-        for gate, start_min, end_min in closures:
-            is_shut = (terminal.only_gate[its] == gate) & (start_min <= left_min)
-            left_min[is_shut & (left_min < end_min)] = end_min
-        left_min = np.where(telling[its] | np.isnan(recorded_min[its]), left_min, recorded_min[its])
-        counts = np.diff(np.interp(edges_min, np.sort(left_min), np.arange(len(its))))
-        lost[airport] = is_busy * (1 - counts * terminal.headway_min[its].mean() / STEP_MIN)
-    return lost.ravel()

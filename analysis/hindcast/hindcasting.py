@@ -23,7 +23,7 @@ from ...scenarios.spec.date_order import DateOrder
 from ...scenarios.spec.loading import load_scenario
 from .day import Day
 from .fitting import fit_rates
-from .ground import fit_quiet_ground
+from .ground import fewest_runways, fit_quiet_ground
 from .pauses import find_closures
 from .records import Records
 from .result import AS_FLOWN, FittedDay, Hindcast, schedule_of
@@ -51,10 +51,10 @@ def hindcast(
     records = Records.read(source, airport, columns, date_order, timezone)
     days = {day: records.pushed_on(day) for day in records.choose(date, date_order)}
     layouts = _layouts(pd.concat(days.values()), own)
-    grounds = [fit_quiet_ground(records.quiet(one.code, list(days)), one) for one in layouts]
+    described = {one.code for one in own}
     airports = {
-        layout.code: _layout_keys(layout) | ground.figures(spread=False)
-        for layout, ground in zip(layouts, grounds, strict=True)
+        one.code: _airport_keys(one, records.quiet(one.code, list(days)), one.code in described)
+        for one in layouts
     }
     start = _start(days, layouts)
     fitted = {str(day): _fit(flights, airports, start, closures) for day, flights in days.items()}
@@ -95,13 +95,15 @@ def _start(days: Mapping[datetime.date, pd.DataFrame], layouts: list[Airport]) -
     return f"{min(hours):02}:00"
 
 
-def _layout_keys(layout: Airport) -> dict[str, Any]:
-    """Leave out the ground figures. Traffic that the file lacks shows as slower runways."""
+def _airport_keys(layout: Airport, quiet: pd.DataFrame, keep_runways: bool) -> dict[str, Any]:
+    """Replace a layout's ground figures. Traffic that the file lacks shows as slower runways."""
     left_out = dict.fromkeys(Ground.model_fields, True) | {
         "runways": {"__all__": {"preferred_fix"}}
     }
     keys = layout.model_dump(mode="json", exclude=left_out, exclude_defaults=True)
-    return keys | {"routes": dict(sorted(keys["routes"].items()))}
+    ground = fit_quiet_ground(quiet, layout)
+    runways = {} if keep_runways else fewest_runways(len(layout.runways), ground.roll_buffer_s)
+    return keys | {"routes": dict(sorted(keys["routes"].items()))} | ground.unimpeded() | runways
 
 
 def _fit(flights: pd.DataFrame, airports: dict[str, Any], start: str, closures: bool) -> FittedDay:
@@ -111,6 +113,6 @@ def _fit(flights: pd.DataFrame, airports: dict[str, Any], start: str, closures: 
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # Already given.
         setup = prepare(load_scenario(settings, {"weather.forecast.skill": "off"}))
     day = Day(setup, flights["taxi_out_min"].to_numpy())
-    conditions = fit_rates(day, find_closures(day.terminal, day.recorded_min) if closures else ())
+    conditions = fit_rates(day, find_closures(day) if closures else ())
     simulated = flights.assign(simulated_min=day.fly(conditions) - day.push_min)
     return FittedDay(day, conditions, simulated)

@@ -60,13 +60,14 @@ def _plot_day(fitted: "FittedDay") -> Figure:
         span_h = first_h + start_min / 60, (end_min - start_min) / 60
         gates.broken_barh([span_h], (gate - 0.3, 0.6), color=VERMILION)
     usual_gate = np.where(terminal.only_gate >= 0, terminal.only_gate, np.nan)
-    gates.plot(first_h + day.recorded_min / 60, usual_gate, "|", color=INK, ms=5, mew=0.6)
+    crossing_h = first_h + (day.recorded_min + terminal.travel_min) / 60
+    gates.plot(crossing_h, usual_gate, "|", color=INK, ms=5, mew=0.6)
     gates.set_yticks(range(len(terminal.gates)), list(map(literal, terminal.gates)))
     gates.set_ylim(len(terminal.gates) - 0.5, -0.5)
     gates.set_xlim(first_h, edges_h[-1])
     gates.xaxis.set_major_locator(MultipleLocator(2))
     gates.xaxis.set_major_formatter(lambda hour, _: f"{hour % 24:02.0f}:00")
-    gates.set_xlabel("Local time of push-back above, and of take-off below")
+    gates.set_xlabel("Local time of push-back above, and of crossing the fix below")
     handles = [*panels[0].lines, line]
     figure.legend(handles=handles, loc="outside upper center", ncols=3, frameon=False)
     return figure

@@ -1,81 +1,83 @@
 """Read closures off the records: a gate's take-offs pause while its flights miss their turns."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import NDArray
 
 from ..calibration.quick_queue import Floats
-from .quick_terminal import QuickTerminal, Shut
+from .day import Day
+from .quick_terminal import Shut
 
-SHORTEST_MIN = 12
+_SHORTEST_MIN = 10
 """A shorter pause cannot be told from wide spacing."""
-_IDLE_MIN = 10
-"""An airport that sends nobody for this long has passed over everybody who waits."""
-_LONGEST_OVERDUE_MIN = 60
-"""One flight can be late for reasons of its own, so no more of its wait counts."""
-_EVIDENCE = 10
-"""The overdue minutes that make a closure, each divided by its airport's disorder."""
-_LEAST_DISORDER_MIN = 1.0
-_SWAP_MIN = 5
-"""Flights that are expected closer than this change places by chance."""
-_NEAR_MIN = 10
-_TAXI_DISORDER_MIN = 3.0
-"""Taxi times make this much. More means that flights are being held one by one, which leaves
-pauses by chance, so a closure then needs more evidence and is trimmed at both ends."""
+_MOST_FROM_ONE = 5
+"""One flight can be late for reasons of its own, so it gives no more evidence than this."""
+_SURE = 10
+_NEAR_MIN = 180
+"""Weaker evidence than `_SURE` counts only this near to a closure that is sure."""
+_LEAST = 1.1
+"""The least evidence, times the root of the disorder: on a bad day, flights are late together."""
+_ORDERLY_MIN = 9.0
+"""With more disorder than this, a pause outlasts its closure, and loses the excess at each end."""
 _EARLY_MIN = 5
 """A closure is taken to start this long before the first flight that it held was expected."""
 
 
-def find_closures(terminal: QuickTerminal, takeoff_min: Floats) -> tuple[Shut, ...]:
+class _Crossings(NamedTuple):
+    """The flights of one gate, timed at their fixes."""
+
+    expected_min: Floats
+    turn_min: Floats
+    actual_min: Floats
+    disorder_min: Floats
+    """That of each flight's airport."""
+
+
+def find_closures(day: Day) -> tuple[Shut, ...]:
     """Keep the pauses in which flights were overdue for longer than the day's disorder explains.
 
-    `takeoff_min` is NaN where it is unknown. A flight with a choice of gates tells of neither.
+    A flight with a choice of gates tells of neither.
     """
-    known, join_min = ~np.isnan(takeoff_min), terminal.join_min
-    turn_min, disorder_min = np.zeros((2, len(known)))
-    for airport in np.unique(terminal.airport_of[known]):
-        its = known & (terminal.airport_of == airport)
-        turn_min[its] = _turns_min(join_min[its], takeoff_min[its])
-        disorder_min[its] = _disorder_min(terminal, takeoff_min, its)
-    excess_min = (disorder_min - _TAXI_DISORDER_MIN).clip(min=0)
-    noise_min = disorder_min * (1 + excess_min / 2)
-
-    closures = []
+    terminal, takeoff_min, known = day.terminal, day.recorded_min, ~np.isnan(day.recorded_min)
+    turn_min, disorder_min, overall_min = day.turns
+    times_min = np.array([terminal.join_min, turn_min, takeoff_min]) + terminal.travel_min
+    columns = np.vstack([times_min, disorder_min])
+    evidence: dict[Shut, float] = {}
     for gate in range(len(terminal.gates)):
-        its = known & (terminal.only_gate == gate)
-        times_min = np.unique(takeoff_min[its])
-        for last_min, next_min in zip(np.append(-1, times_min), times_min, strict=False):
-            held = its & (takeoff_min >= next_min)
-            overdue_min = (next_min - turn_min[held].clip(min=last_min)).clip(
-                0, _LONGEST_OVERDUE_MIN
-            )
-            doubt_min = 2.5 * excess_min[held].mean()
-            start_min = int(max(last_min + 1 + doubt_min, join_min[held].min() - _EARLY_MIN))
-            end_min = round(next_min - doubt_min)
-            evidence = (overdue_min / noise_min[held]).sum()
-            if end_min - start_min >= SHORTEST_MIN and evidence >= _EVIDENCE:
-                closures.append(Shut(gate, start_min, end_min))
-    return tuple(sorted(closures, key=lambda one: one.start_min))
+        its = terminal.only_gate == gate
+        doubt_min = max(overall_min - _ORDERLY_MIN, 0) + _unseen_min(takeoff_min[its])
+        for start_min, end_min, weight in _pauses(_Crossings(*columns[:, its & known]), doubt_min):
+            if weight >= _LEAST * np.sqrt(overall_min):
+                evidence[Shut(gate, start_min, end_min)] = weight
+    sure = [one for one, weight in evidence.items() if weight >= _SURE]
+    kept = [one for one in evidence if any(_apart_min(one, other) < _NEAR_MIN for other in sure)]
+    return tuple(sorted(kept, key=lambda one: one.start_min))
 
 
-def _turns_min(join_min: Floats, takeoff_min: Floats) -> Floats:
-    """Return when each flight's turn came: a later one left, or the airport stood idle."""
-    times_min = np.sort(takeoff_min)
-    is_later = join_min[np.argsort(takeoff_min)] > join_min[:, None] + _SWAP_MIN
-    passed_min = np.where(is_later, times_min, np.inf)
-    idle_min = np.maximum(np.append(0, times_min[:-1]), join_min[:, None]) + _IDLE_MIN
-    turns_min = np.minimum(passed_min, np.where(idle_min < times_min, idle_min, np.inf))
-    return np.asarray(turns_min.min(axis=1))
+def _unseen_min(takeoff_min: Floats) -> float:
+    """Return how much a gate's usual gap between take-offs is widened by those that are unknown."""
+    unknown = np.isnan(takeoff_min)
+    gaps_min = np.diff(np.sort(takeoff_min[~unknown]))
+    return float(np.median(gaps_min) * unknown.mean()) if gaps_min.size else 0.0
 
 
-def _disorder_min(terminal: QuickTerminal, takeoff_min: Floats, chosen: NDArray[np.bool_]) -> float:
-    """Return how long, on average, a flight left after the one just behind it for the same gate.
+def _pauses(flights: _Crossings, doubt_min: float) -> Iterator[tuple[int, int, float]]:
+    """Yield each pause's start and end, and its evidence: the overdue minutes, over disorder.
 
-    No closure or rate changes that order, so this measures what the model cannot explain.
+    The pause is cut short by `doubt_min` at each end.
     """
-    order = np.lexsort((terminal.join_min, terminal.only_gate))
-    order = order[chosen[order] & (terminal.only_gate[order] >= 0)]
-    pairs = (np.diff(terminal.only_gate[order]) == 0) & (
-        np.diff(terminal.join_min[order]) <= _NEAR_MIN
-    )
-    late_min = (-np.diff(takeoff_min[order])[pairs]).clip(min=0)
-    return max(float(late_min.sum() / max(pairs.sum(), 1)), _LEAST_DISORDER_MIN)
+    times_min = np.unique(flights.actual_min)
+    for last_min, next_min in zip(np.append(-1, times_min), times_min, strict=False):
+        held = flights.actual_min >= next_min
+        first_min = flights.expected_min[held].min() - _EARLY_MIN
+        start_min = int(max(last_min + 1 + doubt_min, first_min))
+        end_min = round(next_min - doubt_min)
+        if end_min - start_min >= _SHORTEST_MIN:
+            overdue_min = next_min - flights.turn_min[held].clip(min=last_min)
+            evidence = (overdue_min / flights.disorder_min[held]).clip(0, _MOST_FROM_ONE)
+            yield start_min, end_min, float(evidence.sum())
+
+
+def _apart_min(one: Shut, other: Shut) -> int:
+    return max(one.start_min - other.end_min, other.start_min - one.end_min)

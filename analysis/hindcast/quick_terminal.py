@@ -4,10 +4,10 @@ It keeps the simulator's rules, except that an airport's runways act as one fast
 for searching, and never scores anything.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...agents.setup import Setup
 from ...environment.streams import Streams
@@ -20,7 +20,7 @@ _NEVER_MIN = 1e6
 
 
 class Shut(NamedTuple):
-    """A gate, by its number, lets nothing take off from one whole minute to another."""
+    """A gate, by its number, is blocked from one whole minute to another, timed at its fixes."""
 
     gate: int
     start_min: int
@@ -28,6 +28,8 @@ class Shut(NamedTuple):
 
 
 class Conditions(NamedTuple):
+    """The rates may have a first axis of trials."""
+
     headway_factor: Floats
     """By airport and step. The last step lasts for good."""
     in_trail_min: Floats
@@ -51,6 +53,7 @@ class QuickTerminal:
         self._lane = np.array([lanes.index(key) for key in keys])
         self._airport = np.array([self.airports.index(origin) for origin, _ in lanes])
         self._gate = np.array([self.gates.index(gate) for gate in airspace.gate_of.values()])
+        self._travel_min = np.array([airspace.travel_min[fix] for fix in fixes], np.float32)
         # Short routes are padded with a fix that is never free.
         self._routes = np.full((len(lanes), max(2, *(len(r) for _, r in lanes))), len(fixes))
         for row, (_, route) in zip(self._routes, lanes, strict=True):
@@ -58,6 +61,8 @@ class QuickTerminal:
         self._others = [column[column < len(fixes)] for column in self._routes.T[1:]]
         """The second fixes, the third and so on, of the lanes that have them. These come first."""
         self.airport_of = self._airport[self._lane]
+        self.travel_min = np.array([airspace.travel_min[route[0]] for _, route in keys])
+        """From each flight's take-off to its preferred fix."""
         ways_out = [{self.gates.index(airspace.gate_of[fix]) for fix in route} for _, route in keys]
         self.only_gate = np.array([min(ways) if len(ways) == 1 else -1 for ways in ways_out])
         """The gate that each flight must use, or -1 if it has a choice."""
@@ -71,15 +76,13 @@ class QuickTerminal:
         }
         self.headway_min = np.array([behind_min[one.origin, one.wake] for one in flights])
 
-    def takeoffs_min(self, trials: Sequence[Conditions]) -> Floats:
+    def takeoffs_min(self, trials: Conditions) -> Floats:
         """Return the take-off of each flight (columns) in each trial (rows)."""
-        factors = np.array([trial.headway_factor for trial in trials])
-        factors = np.append(factors, factors[..., -1:], axis=2)
-        in_trail_min = np.array([trial.in_trail_min for trial in trials])
-        reopens_min = self._reopenings(trials)
+        factors = np.append(trials.headway_factor, trials.headway_factor[..., -1:], axis=2)
+        reopens_min = self._reopenings(trials.closures)
         order = np.argsort(self.join_min, kind="stable")
         lane_of, headway_min = self._lane[order], self.headway_min[order]
-        count, size = len(order), len(trials)
+        count, size = len(order), len(factors)
         joins_min = np.append(self.join_min[order], _NEVER_MIN).astype(np.float32)
         first, following = _lines(lane_of)
 
@@ -103,13 +106,13 @@ class QuickTerminal:
             now_min, route = due_min[lane, trial], self._routes[lane]
             is_free = fix_min[route, trial[:, None]] <= now_min[:, None]
             fix = route[np.arange(len(trial)), is_free.argmax(axis=1)]
-            gate, minute = self._gate[fix], now_min.astype(int)
-            step = np.minimum(minute // STEP_MIN, factors.shape[2] - 2)
-            open_min = reopens_min[trial, gate, np.minimum(minute, reopens_min.shape[2] - 1)]
-            goes = open_min == 0
-            fix_min[fix, trial] = np.where(
-                goes, now_min + in_trail_min[trial, gate, step], open_min
-            )
+            gate, travel_min = self._gate[fix], self._travel_min[fix]
+            step = np.minimum(now_min.astype(int) // STEP_MIN, factors.shape[2] - 2)
+            crossing = np.minimum((now_min + travel_min).astype(int), reopens_min.shape[1] - 1)
+            open_min = reopens_min[gate, crossing] - travel_min
+            goes = open_min <= now_min
+            spaced_min = now_min + trials.in_trail_min[trial, gate, step]
+            fix_min[fix, trial] = np.where(goes, spaced_min, open_min)
 
             gone, lane, now_min, step = trial[goes], lane[goes], now_min[goes], step[goes]
             flight, airport = heads[lane, gone], self._airport[lane]
@@ -124,13 +127,12 @@ class QuickTerminal:
             left[gone] -= 1
         return takeoffs_min
 
-    def _reopenings(self, trials: Sequence[Conditions]) -> Integers:
-        """By trial, gate and minute: when the gate reopens, or 0 if it is open."""
-        last_min = max((one.end_min for trial in trials for one in trial.closures), default=0)
-        reopens_min = np.zeros((len(trials), len(self.gates), last_min + 1), dtype=np.intp)
-        for table, trial in zip(reopens_min, trials, strict=True):
-            for gate, start_min, end_min in trial.closures:
-                table[gate, start_min:end_min] = end_min
+    def _reopenings(self, closures: tuple[Shut, ...]) -> NDArray[np.float32]:
+        """By gate and minute: when the gate reopens, or 0 if it is open."""
+        last_min = max((one.end_min for one in closures), default=0)
+        reopens_min = np.zeros((len(self.gates), last_min + 1), np.float32)
+        for gate, start_min, end_min in closures:
+            reopens_min[gate, start_min:end_min] = end_min
         return reopens_min
 
 

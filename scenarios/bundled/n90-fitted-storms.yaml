@@ -11,20 +11,20 @@ calibrations: [n90-2013/EWR-ground.yaml, n90-2013/JFK-ground.yaml, n90-2013/LGA-
 weather:
   model: storm
   storm:
-    start_min: 09:00
-    end_min: '24:30'
-    mean_clear_min: 1806
-    mean_storm_min: 29
-    shared: 0.09
-    mean_slow_min: 467
-    mean_fast_min: 96
+    start_min: 08:00
+    end_min: '24:00'
+    mean_clear_min: 2966
+    mean_storm_min: 34
+    shared: 0.05
+    mean_slow_min: 498
+    mean_fast_min: 53
     headway_factor:
       EWR:
         distribution: empirical
-        values: [1.23, 1.44, 1.49, 1.69, 1.77, 1.87, 1.96, 2.16, 2.32, 2.54]
+        values: [1.41, 1.52, 1.59, 1.79, 1.81, 1.84, 1.88, 1.99, 2.25, 2.37]
       JFK:
         distribution: empirical
-        values: [1.34, 1.8, 1.82, 1.88, 1.89, 1.98, 2.09, 2.13, 2.29, 2.53]
+        values: [1.51, 1.65, 1.84, 1.89, 1.94, 2.04, 2.06, 2.23, 2.32, 2.37]
       LGA:
         distribution: empirical
-        values: [1.68, 1.72, 1.74, 1.98, 2.12, 2.3, 2.37, 2.54, 2.57, 2.6]
+        values: [1.79, 1.86, 1.91, 2.04, 2.16, 2.19, 2.27, 2.3, 2.64, 2.69]

@@ -101,6 +101,6 @@ routes:
   TYS: [LANNA]
   XNA: [PARKE]
 roll_buffer_s: 40.0
-taxi_min: 17.8
-taxi_min_by_airline: {9E: 18.6, AA: 21.8, AS: 19.0, B6: 16.3, DL: 16.5, EV: 17.6, MQ: 18.8,
-  UA: 18.1, US: 15.9, VX: 16.2, WN: 17.9}
+taxi_min: 14.7
+taxi_min_by_airline: {9E: 15.3, AA: 18.2, AS: 16.0, B6: 13.6, DL: 13.4, EV: 14.8, MQ: 15.0,
+  UA: 14.8, US: 12.5, VX: 12.8, WN: 14.8}

@@ -5,9 +5,7 @@ code: JFK
 lat: 40.639928
 lon: -73.778692
 timezone: America/New_York
-runways:
-- {name: 4L}
-- {name: 31L}
+runways: [all]
 fixes:
   GAYEL: {gate: North, lat: 41.4067, lon: -74.3571}
   NEION: {gate: North, lat: 41.2281, lon: -74.5808}
@@ -88,7 +86,7 @@ routes:
   STT: [WAVEY, SHIPP, WHITE]
   SYR: [NEION]
   TPA: [RBV, SHIPP]
-roll_buffer_s: 145.0
-taxi_min: 22.0
-taxi_min_by_airline: {9E: 26.0, AA: 22.6, B6: 19.8, DL: 24.2, EV: 15.8, HA: 18.3, MQ: 22.7,
-  UA: 21.6, US: 20.7, VX: 19.2}
+roll_buffer_s: 42.5
+taxi_min: 17.8
+taxi_min_by_airline: {9E: 21.9, AA: 18.5, B6: 16.0, DL: 20.1, EV: 12.5, HA: 14.5, MQ: 18.6,
+  UA: 17.4, US: 16.7, VX: 15.3}

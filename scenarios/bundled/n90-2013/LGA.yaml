@@ -84,6 +84,6 @@ routes:
   TYS: [LANNA]
   XNA: [PARKE]
 roll_buffer_s: 40.0
-taxi_min: 20.6
-taxi_min_by_airline: {9E: 27.3, AA: 20.9, B6: 20.5, DL: 21.9, EV: 22.2, F9: 22.2, FL: 17.5,
-  MQ: 19.9, UA: 19.4, US: 19.4, WN: 17.5, YV: 20.7}
+taxi_min: 16.8
+taxi_min_by_airline: {9E: 23.5, AA: 17.1, B6: 16.5, DL: 18.3, EV: 18.6, F9: 18.0, FL: 13.8,
+  MQ: 16.2, UA: 15.6, US: 15.6, WN: 14.0, YV: 17.3}
