@@ -168,7 +168,8 @@ def _compare(
     system_saving_min = sum(a.wait_min - b.wait_min for a, b in zip(baseline, paired, strict=True))
     if not after.pathfinder:
         return 0.0, 0.0, system_saving_min, 0.0, 0.0
-    assert after.join_min is not None and after.takeoff_min is not None
+    assert after.push_min is not None and after.join_min is not None
+    assert after.takeoff_min is not None
     overtaken = [
         other.airline
         for place, other in enumerate(paired)
@@ -179,7 +180,8 @@ def _compare(
     ]
     saving_min = before.wait_min - after.wait_min
     flight, settings = setup.traffic.flights[row], setup.dispatchers
-    benefit = benefit_min(settings, flight, _due_min(after) + before.wait_min, np.array(saving_min))
+    takeoff_min = _due_min(after) + before.wait_min
+    benefit = benefit_min(settings, flight, after.push_min, takeoff_min, np.array(saving_min))
     cost = overtaking_cost(settings, flight.airline, overtaken)
     return saving_min, float(benefit), system_saving_min, len(overtaken), cost
 

@@ -7,6 +7,8 @@ from scipy.stats import spearmanr
 from small_world import closure, scenario, schedule
 
 import pathfinder_sim as ps
+from pathfinder_sim.agents.dispatcher.built_in import benefit_min
+from pathfinder_sim.agents.dispatcher.settings import DispatcherSettings
 from pathfinder_sim.analysis.matrices import normalised
 
 
@@ -95,3 +97,10 @@ def test_time_at_the_gate_is_not_time_in_the_queue():
     assert matrices.saving_min[1].to_dict() == {"AA2": 27}
     assert matrices.benefit_min[1].to_dict() == {"AA2": 27}
     assert matrices.atc_cost[1].to_dict() == matrices.dispatcher_cost[1].to_dict() == {"AA2": 0}
+
+
+@pytest.mark.parametrize(("pushed_min", "benefit"), [(0, 30 + 120), (60, 30)])
+def test_time_at_the_gate_earns_no_tarmac_bonus(pushed_min, benefit):
+    # A probe brings the take-off from minute 200 to 170, and the limit is 180 from push-back.
+    flight = ps.ScheduledFlight("AA1", "AA", "OMA", "ORD", "M", push_min=0)
+    assert benefit_min(DispatcherSettings(), flight, pushed_min, 200, np.array(30.0)) == benefit

@@ -32,6 +32,7 @@ class Queued(NamedTuple):
     row: ScheduledFlight
     runway: str
     waited_min: float
+    """Its time in this queue, which leaves out any hold at the gate."""
     left_min: float
     """How long until it is cancelled."""
     is_shut: bool

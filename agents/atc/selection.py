@@ -32,6 +32,7 @@ class Candidate(NamedTuple):
     destination: str
     wake: str
     waited_min: float
+    """Its time in this queue, which leaves out any hold at the gate."""
     predicted_takeoff_min: float
     """With no pathfinder. If it would be cancelled first, the time of that."""
     row: ScheduledFlight | None = None

@@ -16,20 +16,24 @@ Minutes = NDArray[np.float64]
 
 
 def benefit_min(
-    settings: DispatcherSettings, flight: ScheduledFlight, takeoff_min: float, saving_min: Minutes
+    settings: DispatcherSettings,
+    flight: ScheduledFlight,
+    pushed_min: float,
+    takeoff_min: float,
+    saving_min: Minutes,
 ) -> Minutes:
     """Return B_dep: what it is worth to the airline that a flight leaves `saving_min` sooner.
 
-    That is the saving, the connection gain, and a bonus for each limit that it now keeps.
+    That is the saving, the connection gain, and a bonus for each limit that it now keeps. The
+    crew's runs from the schedule, and the tarmac rule's from `pushed_min`, the actual push-back.
     """
     benefit = saving_min * (1 + flight.connection_value)
-    on_ground_min = takeoff_min - flight.push_min
-    for limit_min, bonus_min in (
-        (flight.crew_limit_min, settings.crew_value_min),
-        (flight.tarmac_limit_min, settings.tarmac_value_min),
+    for since_min, limit_min, bonus_min in (
+        (flight.push_min, flight.crew_limit_min, settings.crew_value_min),
+        (pushed_min, flight.tarmac_limit_min, settings.tarmac_value_min),
     ):
-        if on_ground_min > limit_min:
-            benefit = benefit + bonus_min * (on_ground_min - saving_min <= limit_min)
+        if (spent_min := takeoff_min - since_min) > limit_min:
+            benefit = benefit + bonus_min * (spent_min - saving_min <= limit_min)
     return benefit
 
 
@@ -56,7 +60,9 @@ class PassiveDispatcher:
         value = np.empty(shortlist.accept.shape)
         for row, flight in enumerate(shortlist.flights):
             takeoff_min = shortlist.predicted_takeoff_min[row]
-            benefit = benefit_min(settings, flight.row, takeoff_min, shortlist.saving_min[row])
+            benefit = benefit_min(
+                settings, flight.row, flight.push_min, takeoff_min, shortlist.saving_min[row]
+            )
             cost = [
                 overtaking_cost(settings, desk.airline, airlines)
                 for airlines in shortlist.overtaken_airlines[row]

@@ -38,6 +38,11 @@ class OwnFlight:
         return self._agent.wait_min
 
     @property
+    def push_min(self) -> float:
+        """Its latest push-back, which is the scheduled one unless it has been held."""
+        return self._agent.journey.push_min
+
+    @property
     def is_shut(self) -> bool:
         """Whether no fix that it could use is open."""
         return self._public.world.terminal.is_shut(self.row)
@@ -56,9 +61,7 @@ class OwnFlight:
     @property
     def tarmac_left_min(self) -> float:
         """How much longer it may stay away from its gate, once it has pushed back."""
-        return (
-            self._agent.journey.push_min + self.row.tarmac_limit_min - self._public.world.clock.now
-        )
+        return self.push_min + self.row.tarmac_limit_min - self._public.world.clock.now
 
 
 class Desk(Board):

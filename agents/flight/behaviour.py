@@ -59,6 +59,7 @@ class Situation(NamedTuple):
     position: int
     now_min: float
     waited_min: float
+    """The time that it has lost so far, at the gate and in the queue."""
     saving_min: float
     traits: Traits
     rejective: bool
