@@ -91,8 +91,8 @@ def main(folder: Path) -> None:
     scenario = {
         "format": 2,
         "name": "n90-fitted-storms",
-        "description": "The push-backs of n90-summer's days at JFK, LGA and EWR, under random storms"
-        " and slow spells. These and the ground figures are fitted to the summer of 2013.",
+        "description": "The push-backs of n90-summer's days at JFK, LGA and EWR, under random"
+        " storms and slow spells. These and the ground figures are fitted to the summer of 2013.",
         "schedule": {"file": "schedules/n90-summer-pushbacks.csv", "airport": AIRPORTS},
         "days": "all",
         "airports": [f"n90-2013/{code}.yaml" for code in AIRPORTS],

@@ -1,6 +1,7 @@
 # Fitted by scripts/cut_real_days.py to US BTS records, by way of nycflights13 (CC0). Their
 # taxi-out times are estimates. See docs/real-days.md.
-# The layout is that of airports/EWR.yaml, with routes by bearing where it has none.
+# The layout is that of airports/EWR.yaml, with routes by bearing where it has none, and with
+# one runway standing for all.
 code: EWR
 lat: 40.692481
 lon: -74.168688
