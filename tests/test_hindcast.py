@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import pathfinder_sim as ps
+from pathfinder_sim.analysis.hindcast.ground import fewest_runways, fit_quiet_ground
 from pathfinder_sim.analysis.hindcast.quick_terminal import Conditions, QuickTerminal, Shut
 from pathfinder_sim.cli.main import main
+from pathfinder_sim.scenarios.setup.airports import read_airport
 from pathfinder_sim.scenarios.spec.catalogue import init_scenario
 
 STORMY, CLEAR = "2024-07-10", "2024-07-09"
@@ -104,6 +106,47 @@ def test_it_finds_the_slow_runway_and_the_taxi_time(saved):
     assert airport.taxi_min.expected == pytest.approx(12, abs=1)
 
 
+def test_it_finds_a_slow_gate_and_leaves_the_other_alone(records, files, tmp_path):
+    # Westbound flights come every 6 minutes, and leave every 10 from 13:00 to 16:00.
+    slow = recorded(STORMY, {"in_trail_min": {"West": {"13:00": 10, "16:00": 0}}})
+    table = pd.concat([records[: -len(NAMES)], slow])
+    result = ps.hindcast(table, date=STORMY, airport_files=[files / "oma.yaml"])
+    spacings = ps.load_scenario(result.save(tmp_path)).weather.timeline.in_trail_min
+    assert list(spacings) == ["West"]
+    held = [
+        [value for at, value in spacings["West"].items() if at <= now][-1]
+        for now in ("14:30", "15:30")
+    ]
+    assert held == pytest.approx([10, 10], rel=0.2)
+
+
+def test_the_taxi_time_is_that_of_light_traffic():
+    # Mornings have a flight every 20 min and take 10 min. Evenings have one every 5 and take 25,
+    # behind traffic that the file lacks.
+    after_min = [*range(0, 360, 20), *range(480, 720, 5)]
+    days = pd.date_range("2024-07-01 06:00", periods=3, tz="America/Chicago")
+    rows = [
+        (day + pd.Timedelta(minutes=at), day.date(), 10 if at < 480 else 25)
+        for day in days
+        for at in after_min
+    ]
+    flights = pd.DataFrame(rows, columns=["actual_push_utc", "local_date", "taxi_out_min"])
+    ground = fit_quiet_ground(flights.assign(airline="UA", wake="M"), read_airport(AIRPORT))
+    assert ground.unimpeded()["taxi_min_by_airline"] == {"UA": pytest.approx(10, abs=1)}
+
+
+@pytest.mark.parametrize(
+    ("runways", "buffer_s", "keys"),
+    [
+        (2, 140, {"runways": ["all"], "roll_buffer_s": 40}),  # 36 an hour.
+        (4, 84, {"runways": ["share 1", "share 2"], "roll_buffer_s": 12}),  # 100 an hour.
+        (2, 15, {}),  # 96 an hour.
+    ],
+)
+def test_fewer_runways_keep_the_rate(runways, buffer_s, keys):
+    assert fewest_runways(runways, buffer_s) == keys
+
+
 def test_the_saved_scenario_flies_every_flight_as_the_hindcast_said(result, saved, records):
     with warnings.catch_warnings(action="error", category=ps.InputWarning):
         flights = ps.run(saved).flights.set_index("flight").loc[NAMES]
@@ -181,6 +224,22 @@ def test_reopening_sooner_saves_each_held_flight_that_long():
     # It clears at 90. Waiting sends the flights at 120, and the oracle at 80, to cross at 90.
     saved = result.policies.set_index(["lag_min", "policy"])["saved_hours"]
     assert saved[30, "oracle"] - saved[30, "wait"] == pytest.approx(80 / 60)
+
+
+@pytest.mark.parametrize("by_day", [False, True])
+def test_policies_are_also_compared_at_the_usual_rates(by_day):
+    # The oracle sends the first flight at 80 and waiting sends it at 120. At the usual rates the
+    # second gains those 40 minutes too. At the fitted ones it leaves at 200 either way.
+    script = {
+        "closures": [{"where": "all", "end_min": 120}],
+        "headway_factor": {"OMA": {0: 200, 200: 1}},
+    }
+    schedule, scenario = flown(STORMY, {"by_day": {STORMY: script}} if by_day else script)
+    scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
+    policies = ps.what_if(scenario, lags_min=[30], replications=1, workers=1).policies
+    saved = policies.pivot(index="rates", columns="policy", values="saved_hours")
+    gained_min = 60 * (saved["oracle"] - saved["wait"])
+    assert gained_min.to_dict() == pytest.approx({"fitted": 40, "usual": 80})
 
 
 def test_a_day_of_slow_runways_alone_is_priced_with_its_rates():

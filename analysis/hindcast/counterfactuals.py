@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...agents.weather.timeline import Script
 from ...errors import InputError
 from ...scenarios.files.output_folder import require_unused, writing_to
 from ...scenarios.files.spreadsheet import to_csv
@@ -33,10 +34,13 @@ _SOONER_CAVEAT = (
     "The first figure runs low: the runways stay as slow, so a flight that leaves sooner mostly\n"
     "takes another's slot. The second runs high: every rise in a fitted rate counts, chance or not."
 )
-_POLICY_CAVEAT = "The lag is assumed. The row `belief, atc` is what pathfinders are worth."
+_POLICY_CAVEAT = (
+    "The row `belief, atc` is what pathfinders are worth, and the lag is assumed. Fitted rates\n"
+    "leave no slot to spare, so no policy can gain much under them. The usual rates leave many."
+)
 _SAVINGS = ["saved_hours", "saved_dollars"]
 _WITH_RATES = ["with_rates_hours", "with_rates_dollars"]
-_POLICY_COLUMNS = ["lag_min", "policy", *_SAVINGS, "low", "high"]
+_POLICY_COLUMNS = ["lag_min", "rates", "policy", *_SAVINGS, "low", "high"]
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,9 @@ class WhatIf:
     """By `sooner_min`, against the days as they were flown. The `with_rates` columns are for
     runways and gates that also speed up that much sooner."""
     policies: pd.DataFrame
-    """By `lag_min` and `policy`, against `belief` with no pathfinders. `low` and `high` bound the
-    dollars. It has no rows if no gate was shut."""
+    """By `lag_min`, `rates` and `policy`, against `belief` with no pathfinders. The rates are the
+    `fitted` ones, or the `usual` ones of a quiet day. `low` and `high` bound the dollars. It has no
+    rows if no gate was shut."""
 
     def summary(self) -> str:
         """Return both tables in words."""
@@ -59,11 +64,11 @@ class WhatIf:
             for row in self.sooner.to_dict("records")
         ]
         lines += [_SOONER_CAVEAT]
-        for lag_min, rows in self.policies.groupby("lag_min"):
+        for (lag_min, rates), rows in self.policies.groupby(["lag_min", "rates"]):
             lines += [
                 "",
-                f"If the weather cleared {lag_min:g} min before each reopening, against `belief`"
-                " with no pathfinders:",
+                f"Clearing {lag_min:g} min before each reopening, at the {rates} rates, against"
+                " `belief` with no pathfinders:",
             ]
             lines += [
                 f"  {row['policy']:<13}{_saving(row, _SAVINGS)}"
@@ -115,18 +120,31 @@ def what_if(
     if not lags_min or not all(0 < lag_min <= 24 * 60 for lag_min in lags_min):
         raise InputError("--lag: must be above 0 minutes, and a day at most.")
 
-    savings = partial(_savings, loaded, workers=workers, progress=progress)
+    savings = partial(_savings, workers=workers, progress=progress)
     sooner = pd.DataFrame({"sooner_min": SOONER_MIN})
     for columns, keys in ((_SAVINGS, [_EARLY]), (_WITH_RATES, [_EARLY, _RATES_EARLY])):
         variants = {str(one): dict.fromkeys(keys, one) for one in (0, *SOONER_MIN)}
-        sooner[columns] = savings(variants, replications=1)[_SAVINGS]
+        sooner[columns] = savings(loaded, variants, replications=1)[_SAVINGS]
+    days = {"fitted": loaded} | ({"usual": _at_usual_rates(loaded)} if has_rates else {})
     policies = [
-        _means(savings(_policies(lag_min), replications=replications)).assign(lag_min=lag_min)
+        _means(savings(one, _policies(lag_min), replications=replications)).assign(
+            lag_min=lag_min, rates=rates
+        )
         for lag_min in sorted(set(lags_min))
+        for rates, one in days.items()
         if has_closures
     ]
     table = pd.concat(policies, ignore_index=True) if policies else pd.DataFrame()
     return WhatIf(sooner, table.reindex(columns=_POLICY_COLUMNS))
+
+
+def _at_usual_rates(scenario: Scenario) -> Scenario:
+    timeline = scenario.weather.timeline
+    by_day = {day: Script(closures=own.closures) for day, own in timeline.by_day.items()}
+    bare = timeline.model_copy(update={"headway_factor": {}, "in_trail_min": {}, "by_day": by_day})
+    return scenario.model_copy(
+        update={"weather": scenario.weather.model_copy(update={"timeline": bare})}
+    )
 
 
 def _policies(lag_min: float) -> dict[str, Any]:

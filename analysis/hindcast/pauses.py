@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from ..calibration.quick_queue import Floats
 from .day import Day
@@ -11,6 +13,7 @@ from .quick_terminal import Shut
 
 _SHORTEST_MIN = 10
 """A shorter pause cannot be told from wide spacing."""
+_ROUNDING_MIN = 1.5
 _MOST_FROM_ONE = 5
 """One flight can be late for reasons of its own, so it gives no more evidence than this."""
 _SURE = 10
@@ -68,7 +71,8 @@ def _pauses(flights: _Crossings, doubt_min: float) -> Iterator[tuple[int, int, f
     The pause is cut short by `doubt_min` at each end.
     """
     times_min = np.unique(flights.actual_min)
-    for last_min, next_min in zip(np.append(-1, times_min), times_min, strict=False):
+    gaps_min = np.diff(times_min, prepend=-1)
+    for last_min, next_min in np.c_[times_min - gaps_min, times_min][~_on_a_beat(gaps_min)]:
         held = flights.actual_min >= next_min
         first_min = flights.expected_min[held].min() - _EARLY_MIN
         start_min = int(max(last_min + 1 + doubt_min, first_min))
@@ -77,6 +81,13 @@ def _pauses(flights: _Crossings, doubt_min: float) -> Iterator[tuple[int, int, f
             overdue_min = next_min - flights.turn_min[held].clip(min=last_min)
             evidence = (overdue_min / flights.disorder_min[held]).clip(0, _MOST_FROM_ONE)
             yield start_min, end_min, float(evidence.sum())
+
+
+def _on_a_beat(gaps_min: Floats) -> NDArray[np.bool_]:
+    """Return which gaps are among three in a row that match, as wide spacing makes them."""
+    gaps = pd.Series(gaps_min).rolling(3)
+    ends_run = (gaps.max() - gaps.min() <= _ROUNDING_MIN).to_numpy()
+    return np.asarray(ends_run | np.roll(ends_run, -1) | np.roll(ends_run, -2))
 
 
 def _apart_min(one: Shut, other: Shut) -> int:
