@@ -15,7 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pathfinder_sim import Hindcast, InputWarning, Results, hindcast, load_scenario, prepare, run
+from pathfinder_sim import (
+    Hindcast,
+    InputWarning,
+    Results,
+    hindcast,
+    load_scenario,
+    prepare,
+    run,
+)
 from pathfinder_sim.agents.setup import Setup
 
 SEED = 300
@@ -34,16 +42,18 @@ RATES = {
     "headway_factor": {"LGA": {"15:00": 2.0, "18:00": 1}},
     "in_trail_min": {"Southwest": {"07:00": 15, "10:00": 0}},
 }
+STEADY = {"headway_factor": {code: {"13:00": 2.0, "22:00": 1} for code in ("EWR", "JFK", "LGA")}}
 KINDS: dict[str, dict[str, Any]] = {
     "storms": {},
     "slow storms": SLOW,
     "rough storms": {},
     "rates": {"weather.model": "timeline", "weather.timeline": RATES},
+    "rough and slow": {"weather.model": "timeline", "weather.timeline": STEADY},
     "clear": CLEAR,
 }
 ROUGHNESS_MIN = 12
-"""In rough storms, each record is also late by chance, by this much on average. That gives the
-disorder of New York's real storm days."""
+"""On rough days, each record is also late by chance, by this much on average. That gives a
+disorder of about 14 minutes, where New York's real storm days have about 18."""
 
 
 def records(flights: pd.DataFrame, setup: Setup, first_day: int, late_min: float) -> pd.DataFrame:
@@ -117,7 +127,7 @@ def main(kinds: list[str]) -> None:
     quiet = records(clear.flights, setup, DAYS, 0)
     for kind in kinds:
         tables = run(load_scenario(scenario, KINDS[kind]), seed=SEED, replications=DAYS, workers=1)
-        own = records(tables.flights, setup, 0, ROUGHNESS_MIN * (kind == "rough storms"))
+        own = records(tables.flights, setup, 0, ROUGHNESS_MIN * kind.startswith("rough"))
         result = hindcast(pd.concat([own, quiet]), airport="all", date=dates)
         (blocked, queued), found = truth(tables, setup), found_in(result, setup)
         held = blocked & queued

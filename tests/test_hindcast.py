@@ -106,6 +106,26 @@ def test_it_finds_the_slow_runway_and_the_taxi_time(saved):
     assert airport.taxi_min.expected == pytest.approx(12, abs=1)
 
 
+def closures_in(day, records, files):
+    table = pd.concat([records[: -len(NAMES)], day])
+    return ps.hindcast(table, date=STORMY, airport_files=[files / "oma.yaml"]).closures
+
+
+def test_it_finds_a_stop_at_every_gate(records, files):
+    stop = {"closures": [{"where": "all", "start_min": "14:00", "end_min": "15:00"}]}
+    found = closures_in(recorded(STORMY, stop), records, files)
+    assert sorted(found["gate"]) == ["East", "West"]
+    assert found["minutes"].between(54, 75).all()
+
+
+def test_a_short_stop_of_a_long_queue_is_no_evidence_hours_later(records, files):
+    # The runway is slow all day, and stands idle for 25 minutes. Records are late by chance.
+    day = recorded(STORMY, {"headway_factor": {"OMA": {0: 3, "16:00": 30, "16:25": 3}}})
+    day["taxi_out_min"] += np.random.default_rng(0).exponential(12, len(day)).round()
+    found = closures_in(day, records, files)
+    assert found["start"].between("15:45", "17:00").all()
+
+
 def test_it_finds_a_slow_gate_and_leaves_the_other_alone(records, files, tmp_path):
     # Westbound flights come every 6 minutes, and leave every 10 from 13:00 to 16:00.
     slow = recorded(STORMY, {"in_trail_min": {"West": {"13:00": 10, "16:00": 0}}})
@@ -219,7 +239,7 @@ def test_reopening_sooner_saves_each_held_flight_that_long():
     scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
     result = ps.what_if(scenario, lags_min=[30], replications=1, workers=1)
     assert result.sooner["saved_hours"].tolist() == pytest.approx([10 / 60, 20 / 60, 40 / 60])
-    assert result.sooner["with_rates_hours"].equals(result.sooner["saved_hours"])
+    assert result.sooner["freed_hours"].equals(result.sooner["saved_hours"])
     assert result.sooner["saved_dollars"].tolist() == pytest.approx([700, 1400, 2800])
     # It clears at 90. Waiting sends the flights at 120, and the oracle at 80, to cross at 90.
     saved = result.policies.set_index(["lag_min", "policy"])["saved_hours"]
@@ -229,10 +249,10 @@ def test_reopening_sooner_saves_each_held_flight_that_long():
 @pytest.mark.parametrize("by_day", [False, True])
 def test_policies_are_also_compared_at_the_usual_rates(by_day):
     # The oracle sends the first flight at 80 and waiting sends it at 120. At the usual rates the
-    # second gains those 40 minutes too. At the fitted ones it leaves at 200 either way.
+    # second gains those 40 minutes too. At the fitted ones it leaves at 150 either way.
     script = {
         "closures": [{"where": "all", "end_min": 120}],
-        "headway_factor": {"OMA": {0: 200, 200: 1}},
+        "headway_factor": {"OMA": {0: 200, 150: 1}},
     }
     schedule, scenario = flown(STORMY, {"by_day": {STORMY: script}} if by_day else script)
     scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
@@ -242,15 +262,20 @@ def test_policies_are_also_compared_at_the_usual_rates(by_day):
     assert gained_min.to_dict() == pytest.approx({"fitted": 40, "usual": 80})
 
 
-def test_a_day_of_slow_runways_alone_is_priced_with_its_rates():
-    # The second flight is 90 min behind the first, until the runway recovers at minute 60.
-    schedule, scenario = flown(STORMY, {"headway_factor": {"OMA": {0: 60, 60: 1}}})
+def test_a_slow_runway_is_priced_as_it_was_and_as_freed():
+    # The first flight gains the minutes. The second follows at 150, or at once if it is freed.
+    script = {
+        "closures": [{"where": "all", "end_min": 120}],
+        "headway_factor": {"OMA": {0: 200, 150: 1}},
+    }
+    schedule, scenario = flown(STORMY, script)
     scenario = ps.load_scenario(scenario, {"schedule.file": schedule[:2], "taxi_min": 12})
-    result = ps.what_if(scenario, workers=1)
-    assert result.sooner["saved_hours"].tolist() == [0, 0, 0]
-    assert result.sooner["with_rates_hours"].tolist() == pytest.approx([5 / 60, 10 / 60, 20 / 60])
-    assert result.policies.empty
-    assert "No gate was shut" in result.summary()
+    sooner = ps.what_if(scenario, lags_min=[30], replications=1, workers=1).sooner
+    minutes = np.array([5, 10, 20])
+    assert 60 * sooner["saved_hours"].to_numpy() == pytest.approx(minutes)
+    assert 60 * sooner["freed_hours"].to_numpy() == pytest.approx(
+        minutes + 150 - (110 - minutes + 1.5)
+    )
 
 
 def test_a_clear_day_has_nothing_to_reopen():

@@ -5,7 +5,6 @@ import pytest
 from small_world import closure, fly, scenario, takeoffs
 
 import pathfinder_sim as ps
-from pathfinder_sim.agents.weather.timeline import _eased
 
 FOUR = [(f"AA{number}", "ORD", "M", 0) for number in range(4)]
 
@@ -85,26 +84,12 @@ def test_slow_spells_have_the_stated_lengths_and_factors():
     assert set(factors[1::2]) == {1}
 
 
-def test_a_rate_that_recovers_early_slows_no_sooner():
-    # The headway is 5 min from minute 10.5, and 1.25 again from 18 instead of 24.
-    factors = {"OMA": {10.5: 4, 24: 1}}
-    flights = [("UA1", "DEN", "M", -2), *FOUR]
-    keys = {
-        "weather__timeline__headway_factor": factors,
-        "weather__timeline__recovers_early_min": 6,
-    }
-    assert list(takeoffs(fly(flights, start="11:58", **keys)).values()) == [10, 15, 18, 19.25, 20.5]
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_early_recovery_gives_the_least_value_of_the_coming_minutes(seed):
-    draw = np.random.default_rng(seed)
-    steps = [(at, draw.choice([0.5, 1, 2, 3])) for at in sorted(draw.choice(60, 6, replace=False))]
-    early = int(draw.integers(1, 25))
-
-    def value(steps, minute):
-        return [1, *(value for at, value in steps if at <= minute)][-1]
-
-    for minute in range(-30, 70):
-        least = min(value(steps, minute + ahead) for ahead in range(early + 1))
-        assert value(_eased(steps, early, usual=1), minute) == least
+@pytest.mark.parametrize(
+    ("frees", "expected"), [(False, [30, 35, 40, 45]), (True, [30, 31.25, 32.5, 37.5])]
+)
+def test_early_clearing_can_free_the_runways_for_the_minutes_gained(frees, expected):
+    # The headway is 5 min. East clears for take-offs from minute 30, and not 33 as scripted.
+    timeline = {"closures": [closure("East", 0, 43)], "headway_factor": {"OMA": {0: 4}}}
+    timeline |= {"clears_early_min": 3, "frees_runways": frees}
+    results = fly(FOUR, format=2, atc__control="oracle", weather__timeline=timeline)
+    assert list(takeoffs(results).values()) == pytest.approx(expected)

@@ -1,10 +1,9 @@
 """Scripted weather."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 from pydantic import Field
 
@@ -12,7 +11,7 @@ from ...environment.basis import chosen
 from ...environment.calendar import AFTER_MIDNIGHT
 from ...environment.section import Moment, Names, NonNegative, Positive, Section
 from ...errors import InputError, suggest
-from .sky import Sky, Spell, WeatherChange, changes_from, in_order
+from .sky import Sky, Spell, WeatherChange, changes_from, edges, in_order
 
 _KEY = "weather.timeline"
 _SHORTEST_MIN = 1.0
@@ -27,6 +26,16 @@ class Closure(Section):
     end_min: Moment | None = chosen(None, "When it ends. With null, it never does.")
     blocked: bool = chosen(True, "Whether the fixes are truly blocked.")
     reported: bool = chosen(True, "Whether they are reported bad.")
+
+
+class _Spell(NamedTuple):
+    """A closure at one fix. It clears at `clear_min`, which may be before its scripted end."""
+
+    closure: Closure
+    fix: str
+    start_min: float
+    clear_min: float
+    end_min: float
 
 
 class Script(Section):
@@ -48,8 +57,9 @@ class TimelineWeather(Script):
     clears_early_min: NonNegative = chosen(
         0.0, "Each closure ends this much sooner than it says, but lasts a minute at least."
     )
-    recovers_early_min: NonNegative = chosen(
-        0.0, "Each fall in a headway factor or a spacing comes this much sooner than it says."
+    frees_runways: bool = chosen(
+        False,
+        "Whether, in the minutes so gained, the airports that use a fix have no slow runways.",
     )
     by_day: dict[str, Script] = chosen(dict, "By date, more closures and rates for that day alone.")
 
@@ -72,20 +82,26 @@ class TimelineWeather(Script):
     def changes(self, sky: Sky) -> list[WeatherChange]:
         return in_order([*self._closings(sky), *self._rates(sky)])
 
-    def _closings(self, sky: Sky) -> Iterator[WeatherChange]:
-        blocked: dict[str, list[Spell]] = defaultdict(list)
-        reported: dict[str, list[Spell]] = defaultdict(list)
+    def _spells(self, sky: Sky) -> Iterator[_Spell]:
         for index, closure in enumerate(self.closures):
             key = f"{_KEY}.closures.{index}"
             start_min, end_min = sky.window(closure.start_min, closure.end_min, key)
-            end_min = max(end_min - self.clears_early_min, min(start_min + _SHORTEST_MIN, end_min))
+            clear_min = max(
+                end_min - self.clears_early_min, min(start_min + _SHORTEST_MIN, end_min)
+            )
+            for fix in sky.airspace.expand(closure.where, f"{key}.where"):
+                yield _Spell(closure, fix, start_min, clear_min, end_min)
+
+    def _closings(self, sky: Sky) -> Iterator[WeatherChange]:
+        blocked: dict[str, list[Spell]] = defaultdict(list)
+        reported: dict[str, list[Spell]] = defaultdict(list)
+        for closure, fix, start_min, clear_min, _ in self._spells(sky):
             # A closure in force at minute 0 is old news, so its report is not late.
             known_min = start_min + self.report_delay_min if start_min else 0.0
-            for fix in sky.airspace.expand(closure.where, f"{key}.where"):
-                if closure.blocked:
-                    blocked[fix].append((start_min, end_min))
-                if closure.reported:
-                    reported[fix].append((known_min, end_min + self.report_delay_min))
+            if closure.blocked:
+                blocked[fix].append((start_min, clear_min))
+            if closure.reported:
+                reported[fix].append((known_min, clear_min + self.report_delay_min))
         for fix in sky.airspace.gate_of:
             yield from changes_from((fix,), blocked[fix], reported[fix])
 
@@ -93,38 +109,38 @@ class TimelineWeather(Script):
         for airport, factors in self.headway_factor.items():
             key = f"{_KEY}.headway_factor"
             require_airport(sky, airport, key)
-            for at_min, factor in self._steps(sky, factors, f"{key}.{airport}", usual=1.0):
+            steps = _steps(sky, factors, f"{key}.{airport}")
+            for at_min, factor in _freed(steps, self._gained(sky, airport)):
                 yield WeatherChange(at_min, (), airports=(airport,), headway_factor=factor)
         for where, spacings in self.in_trail_min.items():
             fixes = sky.airspace.expand([where], f"{_KEY}.in_trail_min")
-            key = f"{_KEY}.in_trail_min.{where}"
-            for at_min, spacing_min in self._steps(sky, spacings, key, usual=0.0):
+            for at_min, spacing_min in _steps(sky, spacings, f"{_KEY}.in_trail_min.{where}"):
                 yield WeatherChange(at_min, fixes, in_trail_min=spacing_min)
 
-    def _steps(
-        self, sky: Sky, values: Mapping[float | str, float], key: str, usual: float
-    ) -> Iterator[_Step]:
-        for before, after in pairwise(values):
-            if sky.minutes(after) < min(sky.minutes(before), 0):
-                raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
-        steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
-        for at_min, value in _eased(steps, self.recovers_early_min, usual):
-            yield max(at_min, 0.0), value
+    def _gained(self, sky: Sky, airport: str) -> list[Spell]:
+        """Return the take-off times that early clearing gives an airport, if that frees runways."""
+        own, travel_min = sky.airspace.airports[airport].fixes, sky.airspace.travel_min
+        return [
+            (max(one.clear_min - travel_min[one.fix], 0.0), one.end_min - travel_min[one.fix])
+            for one in self._spells(sky)
+            if self.frees_runways
+            and one.closure.blocked
+            and one.fix in own
+            and one.clear_min < one.end_min
+        ]
 
 
-def _eased(steps: list[_Step], early_min: float, usual: float) -> list[_Step]:
-    """Return the steps of the least value that holds between each time and `early_min` later."""
-    if not early_min:
+def _freed(steps: list[_Step], spells: list[Spell]) -> list[_Step]:
+    """Return steps of a headway factor that is never above 1 during the spells."""
+    if not spells:
         return steps
-    ends_min = [at_min for at_min, _ in steps] + [math.inf]
-    starts = [(-math.inf, usual), *((at_min - early_min, value) for at_min, value in steps)]
-    spans = list(zip(starts, ends_min, strict=True))
+
+    def factor(now_min: float) -> float:
+        value = [1.0, *(value for at_min, value in steps if at_min <= now_min)][-1]
+        return min(value, 1.0) if any(start <= now_min < end for start, end in spells) else value
+
     return [
-        (
-            at_min,
-            min(value for (start_min, value), end_min in spans if start_min <= at_min < end_min),
-        )
-        for at_min in sorted({*ends_min[:-1], *(at_min for at_min, _ in starts[1:])})
+        (at_min, factor(at_min)) for at_min in sorted({at for at, _ in [*steps, *edges(spells)]})
     ]
 
 
@@ -133,3 +149,11 @@ def require_airport(sky: Sky, airport: str, key: str) -> None:
         raise InputError(
             f"{key}: no flight of the schedule leaves from {airport}. {suggest(airport, known)}"
         )
+
+
+def _steps(sky: Sky, values: Mapping[float | str, float], key: str) -> list[_Step]:
+    for before, after in pairwise(values):
+        if sky.minutes(after) < min(sky.minutes(before), 0):
+            raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
+    steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
+    return [(max(at_min, 0.0), value) for at_min, value in steps]

@@ -20,7 +20,7 @@ from ..statistics import mean_intervals
 SOONER_MIN = (5, 10, 20)
 LAGS_MIN = (10, 20, 40)
 _EARLY = "weather.timeline.clears_early_min"
-_RATES_EARLY = "weather.timeline.recovers_early_min"
+_FREES = "weather.timeline.frees_runways"
 _POLICIES = {
     "belief, wait": {"atc.control": "belief", "atc.policy": "wait"},
     "belief, atc": {"atc.control": "belief", "atc.policy": "atc"},
@@ -32,14 +32,14 @@ _POLICIES = {
 """The first is the fair baseline, so the second's saving is what pathfinders are worth."""
 _SOONER_CAVEAT = (
     "The first figure runs low: the runways stay as slow, so a flight that leaves sooner mostly\n"
-    "takes another's slot. The second runs high: every rise in a fitted rate counts, chance or not."
+    "takes another's slot. The second runs high: it blames the shut gate for all their slowness."
 )
 _POLICY_CAVEAT = (
     "The row `belief, atc` is what pathfinders are worth, and the lag is assumed. Fitted rates\n"
     "leave no slot to spare, so no policy can gain much under them. The usual rates leave many."
 )
 _SAVINGS = ["saved_hours", "saved_dollars"]
-_WITH_RATES = ["with_rates_hours", "with_rates_dollars"]
+_FREED = ["freed_hours", "freed_dollars"]
 _POLICY_COLUMNS = ["lag_min", "rates", "policy", *_SAVINGS, "low", "high"]
 
 
@@ -48,19 +48,17 @@ class WhatIf:
     """Savings are summed over the scenario's days."""
 
     sooner: pd.DataFrame
-    """By `sooner_min`, against the days as they were flown. The `with_rates` columns are for
-    runways and gates that also speed up that much sooner."""
+    """By `sooner_min`, against the days as they were flown. The `freed` columns are for runways
+    that have their usual rate in the minutes gained."""
     policies: pd.DataFrame
     """By `lag_min`, `rates` and `policy`, against `belief` with no pathfinders. The rates are the
-    `fitted` ones, or the `usual` ones of a quiet day. `low` and `high` bound the dollars. It has no
-    rows if no gate was shut."""
+    `fitted` ones, or the `usual` ones of a quiet day. `low` and `high` bound the dollars."""
 
     def summary(self) -> str:
         """Return both tables in words."""
-        lines = [f"{'If every gate had reopened sooner':<54}and rates had risen sooner too"]
+        lines = [f"{'If every gate had reopened sooner':<54}and freed the runways meanwhile"]
         lines += [
-            f"  by {row['sooner_min']:>2g} min  {_saving(row, _SAVINGS)}"
-            f"   {_saving(row, _WITH_RATES)}"
+            f"  by {row['sooner_min']:>2g} min  {_saving(row, _SAVINGS)}   {_saving(row, _FREED)}"
             for row in self.sooner.to_dict("records")
         ]
         lines += [_SOONER_CAVEAT]
@@ -75,8 +73,7 @@ class WhatIf:
                 + f"  (95%: {row['low']:z,.0f} to {row['high']:z,.0f})" * pd.notna(row["low"])
                 for row in rows.to_dict("records")
             ]
-        no_policies = "No gate was shut, so there are no policies to compare."
-        return "\n".join([*lines, "", no_policies if self.policies.empty else _POLICY_CAVEAT])
+        return "\n".join([*lines, "", _POLICY_CAVEAT])
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> None:
         """Write `sooner.csv` and `policies.csv`."""
@@ -108,12 +105,10 @@ def what_if(
     loaded = load_scenario(scenario)
     timeline = loaded.weather.timeline
     scripts = [timeline, *timeline.by_day.values()]
-    has_closures = any(script.closures for script in scripts)
-    has_rates = any(script.headway_factor or script.in_trail_min for script in scripts)
-    if loaded.weather.model != "timeline" or not (has_closures or has_rates):
+    if loaded.weather.model != "timeline" or not any(script.closures for script in scripts):
         raise InputError(
-            f"{loaded.name}: has no closures or rates under weather.timeline, so nothing can reopen"
-            " sooner. Name a scenario that `hindcast` wrote, such as n90-real-day."
+            f"{loaded.name}: has no closures under weather.timeline, so nothing can reopen sooner."
+            " Name a scenario in which `hindcast` found some, such as n90-real-day."
         )
     if loaded.variants or loaded.sweep.swept:
         raise InputError(f"{loaded.name}: has variants or a sweep of its own. Remove them.")
@@ -122,9 +117,10 @@ def what_if(
 
     savings = partial(_savings, workers=workers, progress=progress)
     sooner = pd.DataFrame({"sooner_min": SOONER_MIN})
-    for columns, keys in ((_SAVINGS, [_EARLY]), (_WITH_RATES, [_EARLY, _RATES_EARLY])):
-        variants = {str(one): dict.fromkeys(keys, one) for one in (0, *SOONER_MIN)}
+    for columns, frees in ((_SAVINGS, False), (_FREED, True)):
+        variants = {str(one): {_EARLY: one, _FREES: frees} for one in (0, *SOONER_MIN)}
         sooner[columns] = savings(loaded, variants, replications=1)[_SAVINGS]
+    has_rates = any(script.headway_factor or script.in_trail_min for script in scripts)
     days = {"fitted": loaded} | ({"usual": _at_usual_rates(loaded)} if has_rates else {})
     policies = [
         _means(savings(one, _policies(lag_min), replications=replications)).assign(
@@ -132,10 +128,8 @@ def what_if(
         )
         for lag_min in sorted(set(lags_min))
         for rates, one in days.items()
-        if has_closures
     ]
-    table = pd.concat(policies, ignore_index=True) if policies else pd.DataFrame()
-    return WhatIf(sooner, table.reindex(columns=_POLICY_COLUMNS))
+    return WhatIf(sooner, pd.concat(policies, ignore_index=True)[_POLICY_COLUMNS])
 
 
 def _at_usual_rates(scenario: Scenario) -> Scenario:

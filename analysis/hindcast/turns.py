@@ -15,7 +15,9 @@ from .quick_terminal import QuickTerminal
 
 _IDLE_MIN, _IDLE_GAPS = 5, 4
 """An airport that sends nobody for this long, and for this many of its usual gaps at that time of
-day, has passed over everybody who waits."""
+day, has passed over the flights at the front."""
+_FRONT = 9
+"""Those are the next so many to leave. Flights far back in a long queue have missed nothing."""
 _TAXI_DISORDER_MIN = (4.0, 4.0, 4.0)
 """What taxi times alone would make. It is counted with each sample, in case that is small."""
 
@@ -55,8 +57,9 @@ def _at_one_airport(
     gaps_min = pd.Series(np.diff(times_min, prepend=0)).rolling(21, 1, center=True).median()
     idle_min = np.maximum(np.append(0, times_min[:-1]), join_min[:, None])
     idle_min += np.maximum(_IDLE_MIN, _IDLE_GAPS * gaps_min.to_numpy())
-    turns_min = np.minimum(later_min, np.where(idle_min < times_min, idle_min, np.inf))
     same_gate = (gates[order] == gates[:, None]) & (gates >= 0)[:, None]
+    is_front = np.argsort(order)[:, None] - np.arange(len(order)) < _FRONT
+    turns_min = np.minimum(later_min, np.where((idle_min < times_min) & is_front, idle_min, np.inf))
     return turns_min.min(axis=1), takeoff_min - np.where(same_gate, later_min, np.inf).min(axis=1)
 
 
