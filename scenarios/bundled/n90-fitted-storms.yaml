@@ -14,18 +14,18 @@ weather:
   storm:
     start_min: 08:00
     end_min: '24:00'
-    mean_clear_min: 2966
-    mean_storm_min: 34
-    shared: 0.05
-    mean_slow_min: 512
-    mean_fast_min: 58
+    mean_clear_min: 3237
+    mean_storm_min: 36
+    shared: 0.06
+    mean_slow_min: 479
+    mean_fast_min: 52
     headway_factor:
       EWR:
         distribution: empirical
-        values: [1.46, 1.49, 1.62, 1.71, 1.81, 1.82, 1.89, 1.95, 2.3, 2.54]
+        values: [1.38, 1.49, 1.67, 1.73, 1.75, 1.8, 1.9, 2.11, 2.32, 2.54]
       JFK:
         distribution: empirical
-        values: [1.55, 1.81, 1.89, 1.92, 2.01, 2.04, 2.1, 2.17, 2.31, 2.39]
+        values: [1.55, 1.65, 1.85, 1.9, 2.01, 2.06, 2.17, 2.21, 2.29, 2.42]
       LGA:
         distribution: empirical
-        values: [1.75, 1.84, 1.88, 2.07, 2.22, 2.26, 2.34, 2.37, 2.39, 2.67]
+        values: [1.76, 1.84, 1.89, 2.07, 2.11, 2.25, 2.36, 2.47, 2.53, 2.66]
