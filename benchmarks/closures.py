@@ -25,6 +25,7 @@ from pathfinder_sim import (
     run,
 )
 from pathfinder_sim.agents.setup import Setup
+from pathfinder_sim.analysis.calibration.quick_queue import rate_per_hour
 
 SEED = 300
 """The method's constants were chosen on others."""
@@ -103,7 +104,8 @@ def print_rates(result: Hindcast, setup: Setup) -> None:
         return [[usual, *(v for key, v in series.items() if key <= time)][-1] for time in times]
 
     def usual_per_hour(one: Setup) -> float:
-        return 3600 / (60 + one.airspace.airports["LGA"].roll_buffer_s)
+        airport = one.airspace.airports["LGA"]
+        return rate_per_hour(airport.roll_buffer_s, len(airport.runways))
 
     scripts = scenario.weather.timeline.by_day.values()
     times = ["16:00", "16:30", "17:00", "17:30"]

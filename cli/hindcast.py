@@ -57,7 +57,7 @@ def command(
         print(
             days.round(1)
             .assign(share_over_60_min=days["share_over_60_min"].round(2))
-            .to_string(index=False)
+            .to_string(index=False, na_rep="unknown")
         )
         return
     if out:

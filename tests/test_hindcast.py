@@ -208,7 +208,9 @@ def test_the_quick_terminal_is_the_simulator_on_one_runway_at_a_steady_rate():
 def test_the_slowest_day_is_listed_first(files, capsys):
     with pytest.raises(SystemExit):
         main(["hindcast", str(files / "records.csv")])
-    assert capsys.readouterr().out.splitlines()[1].split()[0] == STORMY
+    header, first, *_ = map(str.split, capsys.readouterr().out.splitlines())
+    assert first[0] == STORMY
+    assert first[header.index("cancelled")] == "unknown"
 
 
 @pytest.mark.parametrize(

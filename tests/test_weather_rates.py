@@ -40,6 +40,13 @@ def test_a_closure_can_clear_early_but_not_vanish(early_min, end_min):
         ({"weather__timeline__headway_factor": {"OMA": {0: 0}}}, "headway_factor"),
         ({"weather__timeline__in_trail_min": {"North": {0: 2}}}, "unknown fix or gate 'North'"),
         ({"weather__timeline__in_trail_min": {"East": {"22:00": 5, "01:00": 0}}}, "after midnight"),
+        (
+            {
+                "start": "00:00",
+                "weather__timeline__headway_factor": {"OMA": {"16:00": 3, "01:00": 1}},
+            },
+            "after midnight",
+        ),
         ({"weather__timeline__by_day": {"2024-07-02": {}}}, "no entry for 2024-07-01"),
         ({"weather": {"model": "storm", "storm": {"headway_factor": {"JFK": 2}}}}, "from JFK"),
         ({"weather": {"model": "storm", "storm": {"headway_factor": {"OMA": 0}}}}, "above 0"),
@@ -93,3 +100,12 @@ def test_early_clearing_can_free_the_runways_for_the_minutes_gained(frees, expec
     timeline |= {"clears_early_min": 3, "frees_runways": frees}
     results = fly(FOUR, format=2, atc__control="oracle", weather__timeline=timeline)
     assert list(takeoffs(results).values()) == pytest.approx(expected)
+
+
+def test_a_closure_inside_another_gains_no_minutes():
+    timeline = {
+        "closures": [closure("West", 0, 400), closure("West", 5, 40)],
+        "headway_factor": {"OMA": {0: 4}},
+    }
+    timeline |= {"clears_early_min": 25, "frees_runways": True}
+    assert list(takeoffs(fly(FOUR, weather__timeline=timeline)).values()) == [10, 15, 20, 25]

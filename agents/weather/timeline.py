@@ -15,6 +15,7 @@ from .sky import Sky, Spell, WeatherChange, changes_from, edges, in_order
 
 _KEY = "weather.timeline"
 _SHORTEST_MIN = 1.0
+_HALF_DAY_MIN = 12 * 60
 _Step = tuple[float, float]
 
 
@@ -61,7 +62,9 @@ class TimelineWeather(Script):
         False,
         "Whether, in the minutes so gained, the airports that use a fix have no slow runways.",
     )
-    by_day: dict[str, Script] = chosen(dict, "By date, more closures and rates for that day alone.")
+    by_day: dict[str, Script] = chosen(
+        dict, "By date, more closures, and rates in place of those above."
+    )
 
     def on(self, day: str) -> Self:
         """Return the weather of a date: what holds on all days, and what `by_day` adds."""
@@ -119,15 +122,20 @@ class TimelineWeather(Script):
 
     def _gained(self, sky: Sky, airport: str) -> list[Spell]:
         """Return the take-off times that early clearing gives an airport, if that frees runways."""
-        own, travel_min = sky.airspace.airports[airport].fixes, sky.airspace.travel_min
-        return [
-            (max(one.clear_min - travel_min[one.fix], 0.0), one.end_min - travel_min[one.fix])
-            for one in self._spells(sky)
-            if self.frees_runways
-            and one.closure.blocked
-            and one.fix in own
-            and one.clear_min < one.end_min
-        ]
+        spells = [one for one in self._spells(sky) if self.frees_runways and one.closure.blocked]
+        gained = []
+        for fix in sky.airspace.airports[airport].fixes:
+            its, travel_min = (
+                [one for one in spells if one.fix == fix],
+                sky.airspace.travel_min[fix],
+            )
+            scripted = [(one.start_min, one.end_min) for one in its]
+            still_blocked = [(one.start_min, one.clear_min) for one in its]
+            turns_min = [
+                max(at_min - travel_min, 0.0) for at_min, _ in edges(scripted, still_blocked)
+            ]
+            gained += zip(turns_min[::2], turns_min[1::2], strict=True)
+        return gained
 
 
 def _freed(steps: list[_Step], spells: list[Spell]) -> list[_Step]:
@@ -155,5 +163,7 @@ def _steps(sky: Sky, values: Mapping[float | str, float], key: str) -> list[_Ste
     for before, after in pairwise(values):
         if sky.minutes(after) < min(sky.minutes(before), 0):
             raise InputError(f"{key}: {after} is before the scenario starts. {AFTER_MIDNIGHT}")
+        if isinstance(after, str) and sky.minutes(after) < sky.minutes(before) - _HALF_DAY_MIN:
+            raise InputError(f"{key}: {after} is listed after {before}. {AFTER_MIDNIGHT}")
     steps = sorted((sky.minutes(moment), value) for moment, value in values.items())
     return [(max(at_min, 0.0), value) for at_min, value in steps]

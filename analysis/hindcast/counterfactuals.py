@@ -52,7 +52,7 @@ class WhatIf:
     that have their usual rate in the minutes gained."""
     policies: pd.DataFrame
     """By `lag_min`, `rates` and `policy`, against `belief` with no pathfinders. The rates are the
-    `fitted` ones, or the `usual` ones of a quiet day. `low` and `high` bound the dollars."""
+    `fitted` ones, or the `usual` ones, with no slowing. `low` and `high` bound the dollars."""
 
     def summary(self) -> str:
         """Return both tables in words."""

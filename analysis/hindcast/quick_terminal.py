@@ -31,7 +31,7 @@ class Conditions(NamedTuple):
     """The rates may have a first axis of trials."""
 
     headway_factor: Floats
-    """By airport and step. The last step lasts for good."""
+    """By airport and step. Hardly a flight leaves after the last step, so the search keeps it."""
     in_trail_min: Floats
     """By gate and step."""
     closures: tuple[Shut, ...]

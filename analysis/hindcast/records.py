@@ -122,6 +122,11 @@ def slowest_days(
     date_order: DateOrder | None = None,
     timezone: str | None = None,
 ) -> pd.DataFrame:
-    """Return a row for each day of a file, with the greatest mean taxi-out first."""
+    """Return a row for each day of a file, with the greatest mean taxi-out first.
+
+    `cancelled` is empty if no cancelled flight was read, since many files leave them out.
+    """
     days = by_day(Records.read(source, airport, columns, date_order, timezone).flights)
+    if not days["cancelled"].any():
+        days["cancelled"] = float("nan")
     return days.sort_values("mean_taxi_out_min", ascending=False, kind="stable").reset_index()

@@ -80,7 +80,8 @@ def generic_airport(code: str) -> Airport:
         )
     warnings.warn(
         f"{code} is not a bundled airport, so it gets a generic layout: two runways, and eight"
-        " made-up fixes in four gates. List a file under `airports` to describe the real one.",
+        " made-up fixes in four gates. To describe the real one, list a file under `airports`,"
+        " or give `hindcast` an --airport-file.",
         InputWarning,
         stacklevel=2,
     )
