@@ -123,7 +123,7 @@ class TimelineWeather(Script):
     def _gained(self, sky: Sky, airport: str) -> list[Spell]:
         """Return the take-off times that early clearing gives an airport, if that frees runways."""
         spells = [one for one in self._spells(sky) if self.frees_runways and one.closure.blocked]
-        gained = []
+        gained: list[Spell] = []
         for fix in sky.airspace.airports[airport].fixes:
             its, travel_min = (
                 [one for one in spells if one.fix == fix],
