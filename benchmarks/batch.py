@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/batch.py [SCALE]
 
-It takes about six minutes, on Linux or macOS. A SCALE such as 0.02 shrinks every batch, which
+It takes about twenty minutes, on Linux or macOS. A SCALE such as 0.02 shrinks every batch, which
 shows that it works but measures little besides the time to start.
 """
 
