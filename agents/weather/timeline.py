@@ -113,7 +113,9 @@ class TimelineWeather(Script):
             key = f"{_KEY}.headway_factor"
             require_airport(sky, airport, key)
             steps = _steps(sky, factors, f"{key}.{airport}")
-            for at_min, factor in _freed(steps, self._gained(sky, airport)):
+            if self.frees_runways:
+                steps = _freed(steps, self._gained(sky, airport))
+            for at_min, factor in steps:
                 yield WeatherChange(at_min, (), airports=(airport,), headway_factor=factor)
         for where, spacings in self.in_trail_min.items():
             fixes = sky.airspace.expand([where], f"{_KEY}.in_trail_min")
@@ -121,14 +123,12 @@ class TimelineWeather(Script):
                 yield WeatherChange(at_min, fixes, in_trail_min=spacing_min)
 
     def _gained(self, sky: Sky, airport: str) -> list[Spell]:
-        """Return the take-off times that early clearing gives an airport, if that frees runways."""
-        spells = [one for one in self._spells(sky) if self.frees_runways and one.closure.blocked]
+        """Return the take-off times that early clearing gives an airport."""
+        spells = [one for one in self._spells(sky) if one.closure.blocked]
         gained: list[Spell] = []
         for fix in sky.airspace.airports[airport].fixes:
-            its, travel_min = (
-                [one for one in spells if one.fix == fix],
-                sky.airspace.travel_min[fix],
-            )
+            travel_min = sky.airspace.travel_min[fix]
+            its = [one for one in spells if one.fix == fix]
             scripted = [(one.start_min, one.end_min) for one in its]
             still_blocked = [(one.start_min, one.clear_min) for one in its]
             turns_min = [
